@@ -43,6 +43,8 @@ export interface TableOptions extends ReadOptions {
   readonly onlyWanted?: boolean;
   /** @internal The table's size will only set the number of partitions, so a long pipe need not end before it is read. */
   readonly whileArriving?: boolean;
+  /** @internal JSON's fractions are doubles however many digits they have, as in Spark. */
+  readonly roundsFractions?: boolean;
   /** @internal `sheet` may be meant for another of the job's inputs. */
   readonly isSheetShared?: boolean;
   /**

@@ -9,7 +9,7 @@ import type { ColumnRequest } from './read-options.js';
 /** Undefined where the source does not say, as CSV does not. A typed sink then goes by the cells. */
 export type ColumnType = DataType | undefined;
 
-export interface MarkGuess extends Pick<FieldPlan, 'mark' | 'trustsPoint' | 'isGuessed'> {
+export interface MarkGuess extends Pick<FieldPlan, 'mark' | 'trustsPoint' | 'isGuessed' | 'storesNumbers'> {
   /** Set until all the rows have been searched for the mark. It does that. */
   readonly settle?: () => Promise<void>;
 }

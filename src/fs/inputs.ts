@@ -26,6 +26,8 @@ export interface Input extends SourceFile {
 
 export const STANDARD_INPUT: Input = { name: 'standard input', path: '-', size: 0, isStream: true };
 
+const DOCUMENTATION =
+  /(^|\/)(read_?me|licen[cs]e|copying|notice|changelog)(\.txt)?$|[-_ ]readme\.txt$|\.(md|rst|pdf|html?|docx?|rtf|cff|names)$/i;
 const GLOB = /[*?[{]/;
 const COMMA_OUTSIDE_BRACES = /,(?![^{]*\})/;
 
@@ -35,9 +37,26 @@ export function listInputs(files: FileSystem, paths: readonly string[]): Input[]
   return paths.length === 0 ? [STANDARD_INPUT] : paths.flatMap((path) => [...expand(view, path)]);
 }
 
-/** The first file that a path names, without a look at the others. */
+/** The first file of data that a path names, without a look at the others. */
 export function firstInput(files: FileSystem, path = '-'): Input | undefined {
-  return expand(files.listingAhead?.() ?? files, path).next().value;
+  for (const input of expand(files.listingAhead?.() ?? files, path)) {
+    if (!isDocumentation(input.name, [path])) return input;
+  }
+  return undefined;
+}
+
+/** Whether a file that was found in a folder or an archive, and is not among those `named`, only describes the data. */
+const isDocumentation = (name: string, named: readonly string[]): boolean =>
+  DOCUMENTATION.test(name) && !named.includes(name);
+
+/** A table's files, and the names of the READMEs and the like that lay beside them. With no data, nothing is left out. */
+export function withoutDocumentation<File extends { readonly name: string }>(
+  found: File[],
+  named: readonly string[] = [],
+): { data: File[]; leftOut: string } {
+  const data = found.filter(({ name }) => !isDocumentation(name, named));
+  if (data.length === 0 || data.length === found.length) return { data: found, leftOut: '' };
+  return { data, leftOut: found.flatMap(({ name }) => (isDocumentation(name, named) ? name : [])).join(', ') };
 }
 
 /** For a file that `paths` name: the path or the start of the pattern that found it. Only folders below it are partitions. */

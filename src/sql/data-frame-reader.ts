@@ -139,7 +139,7 @@ export class DataFrameReader {
   }
 
   private async jsonLines(paths: string[], options: ReaderOptions): Promise<Dataset> {
-    const table = await tables.readTable(this.session.sparkContext, paths, options.table);
+    const table = await tables.readTable(this.session.sparkContext, paths, { ...options.table, roundsFractions: true });
     if (table.format !== 'jsonl' && table.columns.length > 0) throw new TsparkError(`${paths[0]} is not JSON`);
     const declared = options.schema === undefined ? undefined : parseSchema(options.schema);
     const types = table.columns.map((name) => declared?.find((field) => field.name === name)?.type);

@@ -19,7 +19,7 @@ const DOCUMENTS = new Map([
 ]);
 
 /** Like the files of a folder: by name, and without the hidden ones, of which `__MACOSX` is one. */
-export function filesIn(files: FileSystem, archive: SourceFile, sheet?: string | number): TextSource[] {
+export function filesIn(files: FileSystem, archive: SourceFile, options: workbook.SheetOptions): TextSource[] {
   const { name } = archive;
   return withContent(files, archive, (stored) => {
     let kind = 'zip';
@@ -32,7 +32,7 @@ export function filesIn(files: FileSystem, archive: SourceFile, sheet?: string |
       );
       if (entries.has('xl/workbook.xml')) {
         kind = 'Excel';
-        const packing = workbook.sheetOf(name, entries, sheet, (part) => new Unpacking(name, stored, part));
+        const packing = workbook.sheetOf(name, entries, options, (part) => new Unpacking(name, stored, part));
         return [{ ...archive, packing }];
       }
       const [, document] = [...DOCUMENTS].find(([entry]) => entries.has(entry)) ?? [];

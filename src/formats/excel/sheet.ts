@@ -1,5 +1,7 @@
 // A worksheet as CSV, so that its titles, header, notes and values are read by the rules of any other table.
+
 import { ByteBuffer } from '../../base/byte-buffer.js';
+import { PLAIN_NUMBER } from '../cells/numbers.js';
 import { Damage, type Decoder } from '../codecs/decoder.js';
 import type { Packing } from '../codecs/packing.js';
 import { plainNumber, type Spelling, spellingsOf } from './numbers.js';
@@ -11,6 +13,8 @@ export interface Sheet {
   readonly styles?: Packing;
   /** Whether days are counted from 1904, as on old Macs. */
   readonly is1904: boolean;
+  /** Whether stored numbers are to have a decimal comma, like those that cells hold as text. */
+  readonly needsCommas?: boolean;
 }
 
 interface Tables {
@@ -59,7 +63,10 @@ function rowsVisitor(sheet: Sheet, unpack: Unpack, write: (text: string) => void
     // A formula that was never worked out must not pass for a missing value.
     if (value === '') return formula !== undefined && type === 'n' ? `=${formula}` : '';
     if (type === 's') return tables.strings.at(Number(value));
-    if (type === 'n') return (tables.spellings[Number(style)] ?? plainNumber)(value);
+    if (type === 'n') {
+      const text = (tables.spellings[Number(style)] ?? plainNumber)(value);
+      return sheet.needsCommas && PLAIN_NUMBER.test(text) ? text.replace('.', ',') : text;
+    }
     if (type === 'b') return value === '0' || value === 'false' ? 'false' : 'true';
     return type === 'd' ? value.replace(/T00:00:00(\.0+)?Z?$/, '').replace('T', ' ') : unescaped(value);
   }

@@ -3,7 +3,10 @@ import { UsageError } from '../../base/errors.js';
 import { Damage } from '../codecs/decoder.js';
 import type { Packing } from '../codecs/packing.js';
 import type { ZipEntry } from '../codecs/zip.js';
+import type { ReadOptions } from '../read-options.js';
 import { parsePart, type Unpack } from './xml.js';
+
+export type SheetOptions = Pick<ReadOptions, 'sheet' | 'decimal'>;
 
 interface Worksheet {
   readonly name: string;
@@ -15,10 +18,10 @@ interface Worksheet {
 export function sheetOf(
   file: string,
   entries: ReadonlyMap<string, ZipEntry>,
-  wanted: string | number | undefined,
+  { sheet: wanted, decimal }: SheetOptions,
   unpack: Unpack,
 ): Packing {
-  const sheets = worksheetsOf(entries, unpack);
+  const sheets = worksheetsOf(entries, unpack, decimal === ',');
   const listed = (some: readonly Worksheet[]): string => some.map(({ name }) => name).join(', ');
   if (wanted !== undefined) {
     const given = String(wanted);
@@ -38,7 +41,7 @@ export function sheetOf(
   });
 }
 
-function worksheetsOf(entries: ReadonlyMap<string, ZipEntry>, unpack: Unpack): Worksheet[] {
+function worksheetsOf(entries: ReadonlyMap<string, ZipEntry>, unpack: Unpack, needsCommas: boolean): Worksheet[] {
   const partAt = (path = ''): Packing | undefined => entries.get(path)?.packing();
   // Parts are found by their ids, or by what they are.
   const paths = new Map<string | undefined, string>();
@@ -60,7 +63,12 @@ function worksheetsOf(entries: ReadonlyMap<string, ZipEntry>, unpack: Unpack): W
     },
   });
   if (found.length === 0) throw new Damage('it has no worksheet');
-  const shared = { strings: partAt(paths.get('sharedStrings')), styles: partAt(paths.get('styles')), is1904 };
+  const shared = {
+    strings: partAt(paths.get('sharedStrings')),
+    styles: partAt(paths.get('styles')),
+    is1904,
+    needsCommas,
+  };
   return found.map(({ part, ...sheet }) => {
     if (part === undefined) throw new Damage(`its sheet ${sheet.name} is missing`);
     return { ...sheet, packing: { ...part, steps: [...part.steps, { kind: 'Excel', ...shared }] } };

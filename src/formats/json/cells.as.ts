@@ -10,26 +10,31 @@ import {
   nextSpecial,
   OPEN_ARRAY,
   OPEN_OBJECT,
+  POINT,
   QUOTE,
   skipBlanks,
   skipDigits,
   skipValue,
+  ZERO,
 } from './values.as';
 
 const PIPE: u32 = 124;
 const EMPTY_STRING: u8 = 0xff;
 const REPLACEMENT: u32 = 0xfffd;
+/** No program needs more to print a double. */
+const DIGITS_OF_A_DOUBLE: usize = 17;
 
 // The forms of a cell, as in scanner.ts.
 const TYPED_STRING: u32 = 1;
 const JSON_TEXT: u32 = 2;
+const DECIMAL_COMMA: u32 = 3;
 
 // The kinds of a value, as in types.ts.
 const NULL: u32 = 1;
 const STRING: u32 = 2;
 const BOOLEAN: u32 = 4;
 const INTEGER: u32 = 8;
-const LONG_INTEGER: u32 = 16;
+const LONG: u32 = 16;
 const FRACTION: u32 = 32;
 const ARRAY: u32 = 64;
 const OTHER: u32 = 128;
@@ -55,6 +60,10 @@ export function findCells(first: usize, stride: usize, rows: u32, form: u32, cel
           to = free = end;
         }
       }
+    } else if (form === DECIMAL_COMMA) {
+      memory.copy(free, from, to - from);
+      to = free + to - from;
+      for (from = free; free < to; free++) if (<u32>load<u8>(free) === POINT) store<u8>(free, COMMA);
     }
     store<u32>(cell, from - 1);
     store<u32>(cell, to, 4);
@@ -116,13 +125,25 @@ export function kindOf(start: usize, end: usize, level: u32): u32 {
   if (first === LOWER_N) return NULL;
   if (first > OPEN_ARRAY) return BOOLEAN;
   const digits = start + <usize>(first === MINUS);
-  if (inline.always(skipDigits(digits)) !== end) return FRACTION;
+  const point = inline.always(skipDigits(digits));
+  if (point !== end)
+    return end - digits > DIGITS_OF_A_DOUBLE + 1 && isLong(digits, point, end) ? FRACTION | LONG : FRACTION;
   if (end - digits < 16) return INTEGER;
   if (end - digits > 19) return OTHER;
   let size: u64 = 0;
   for (let at = digits; at < end; at++) size = 10 * size + <u64>(load<u8>(at) & 15);
   if (size <= (<u64>1) << 53) return INTEGER;
-  return size <= <u64>i64.MAX_VALUE + <u64>(first === MINUS) ? LONG_INTEGER : OTHER;
+  return size <= <u64>i64.MAX_VALUE + <u64>(first === MINUS) ? LONG : OTHER;
+}
+
+/** Whether a fraction with no exponent has more digits than a double's, without the zeros at its ends. */
+function isLong(digits: usize, point: usize, end: usize): bool {
+  if (<u32>load<u8>(point) !== POINT || skipDigits(point + 1) !== end) return false;
+  let first = digits;
+  let last = end - 1;
+  while (first < last && <u32>load<u8>(first) <= ZERO) first++;
+  while (first < last && <u32>load<u8>(last) <= ZERO) last--;
+  return last - first + <usize>(first > point || last < point) > DIGITS_OF_A_DOUBLE;
 }
 
 function kindsOfItems(array: usize, level: u32): u32 {

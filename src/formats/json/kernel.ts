@@ -37,20 +37,45 @@ const FAULTS: readonly BadLine[] = [
 const SLACK = 128;
 
 let shared: Kernel<JsonKernel> | undefined;
-/** Those that the kernel's tree of members was built for, and the names of its nodes. */
-let current: { readonly slots: Slots; readonly names: Map<number, string> };
+/** What the kernel's tree of members was built for. */
+let current: {
+  readonly slots: Slots;
+  /** The keys that lead to each node. */
+  readonly paths: Map<number, readonly string[]>;
+  /** By slot: the first path to it, and whether another has the same dotted name. */
+  readonly wanted: { readonly path: readonly string[]; hasRival: boolean }[];
+};
 
 function describeMember(node: number, parent: number, start: number, end: number): number {
   const written = Buffer.from(jsonKernel().memory.buffer).toString('utf8', start, end);
   const key = written.slice(1, -1).replace(/(\\u.{4}|\\.)+/g, (escapes) => JSON.parse(`"${escapes}"`));
-  const { slots, names } = current;
-  const name = names.has(parent) ? `${names.get(parent)}.${key}` : key;
-  names.set(node, name);
-  return 2 * slots.of(name) + Number(slots.hasMembersInside(name));
+  const { slots, paths, wanted } = current;
+  const path = [...(paths.get(parent) ?? []), key];
+  paths.set(node, path);
+  const name = path.join('.');
+  const slot = slots.of(name);
+  if (slot >= 0) {
+    wanted[slot] ??= { path, hasRival: false };
+    wanted[slot].hasRival ||= wanted[slot].path.some((other, depth) => other !== path[depth]);
+  }
+  return 2 * slot + Number(slots.hasMembersInside(name));
+}
+
+const hasTwoSpellings = (slot: number): boolean => current.wanted[slot].hasRival;
+
+function twoValues(slot: number): BadLine {
+  const column = current.wanted[slot].path.join('.');
+  return {
+    message: `This line has two values for ${column}: one in a member with a dot in its name, and one nested.`,
+    column,
+    remedy: 'Rename one of them.',
+  };
 }
 
 function jsonKernel(): Kernel<JsonKernel> {
-  shared ??= instantiateKernel<JsonKernel>(join(__dirname, 'scanner.wasm'), { 'members.as': { describeMember } });
+  shared ??= instantiateKernel<JsonKernel>(join(__dirname, 'scanner.wasm'), {
+    'members.as': { describeMember, hasTwoSpellings },
+  });
   return shared;
 }
 
@@ -73,7 +98,7 @@ export function load<Area extends string>(lines: Uint8Array, slots: Slots, sizes
   // So that a last CR is not taken for half of a CRLF.
   bytes[at.text + length] = 0;
   if (current?.slots !== slots) {
-    current = { slots, names: new Map() };
+    current = { slots, paths: new Map(), wanted: [] };
     kernel.forgetMembers();
   }
   return { kernel, at, bytes, words: new Int32Array(bytes.buffer), end: at.text + length };
@@ -94,6 +119,7 @@ export function badLinesOf(
 ): [number, BadLine][] {
   return Array.from({ length: kernel.countBadLines() }, (_, line) => {
     const word = at.badLines / 4 + 2 * line;
-    return [words[word] - at.text, FAULTS[words[word + 1]]];
+    const fault = words[word + 1];
+    return [words[word] - at.text, FAULTS[fault] ?? twoValues(fault - FAULTS.length)];
   });
 }

@@ -3,6 +3,8 @@
 
 /** The slot of the member's values, or -1; times two, plus one if something inside it has a slot. */
 declare function describeMember(node: usize, parent: usize, nameStart: usize, nameEnd: usize): i32;
+/** Whether different paths have led to the slot, as `"a.b"` and a `b` inside `a` do. */
+export declare function hasTwoSpellings(slot: u32): bool;
 
 // A node: its description, its name's address and length, its parent, and two guesses.
 export const DESCRIPTION: usize = 0;

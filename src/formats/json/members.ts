@@ -1,31 +1,39 @@
 import { TsparkError } from '../../base/errors.js';
 import { formatCount } from '../../base/units.js';
+import { bound } from '../../closure/bound.js';
+import type { DataType } from '../../columns/data-types.js';
 import { partitionsForBytes } from '../../plan/parallelism.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
+import type { TaskContext } from '../../task/task-context.js';
+import { decimalType, MOST_DECIMAL_DIGITS } from '../parquet/stored-types.js';
 import type { TableOptions } from '../read-options.js';
 import type { ColumnType } from '../table.js';
 import type { Layout } from '../text/layout.js';
-import { splitRanges, totalBytes } from '../text/splits.js';
-import { surveyPieces } from './read.js';
+import { type Piece, splitRanges, totalBytes } from '../text/splits.js';
+import { countDigits, surveyPieces } from './read.js';
+import { CellForm } from './scanner.js';
 import { type Kinds, MOST_MEMBERS } from './surveyor.js';
-import { columnsAmong, typeOfKinds } from './types.js';
+import { columnsAmong, hasLongFractions, typeOfKinds } from './types.js';
 
 /** The members of a table's JSON files. Any line may bring a new one, or a new kind of value, so it takes a pass. */
 export class JsonMembers {
   private readonly layouts: readonly Layout[];
   private readonly isAllJson: boolean;
   private kinds?: Promise<Kinds>;
+  private longTypes?: Promise<Map<string, DataType>>;
 
   constructor(
     private readonly sc: SparkContext,
     layouts: readonly Layout[],
+    private readonly options: TableOptions,
   ) {
     this.layouts = layouts.filter(({ dialect }) => dialect === undefined);
     this.isAllJson = this.layouts.length === layouts.length;
   }
 
   /** All of them, or none if the samples have shown the only ones that will be used. */
-  async laterNames({ wanted = [], onlyWanted }: TableOptions): Promise<string[]> {
+  async laterNames(): Promise<string[]> {
+    const { wanted = [], onlyWanted } = this.options;
     const isSampled = (column?: string | number): boolean =>
       column === undefined ||
       this.layouts.some(
@@ -36,17 +44,36 @@ export class JsonMembers {
 
   /** Delimited files beside them have no types, and then neither has the table. */
   async types(columns: readonly string[]): Promise<ColumnType[]> {
-    const kinds = this.isAllJson ? await this.survey() : undefined;
-    return columns.map((name) => kinds && typeOfKinds(kinds.get(name) ?? 0));
+    if (!this.isAllJson) return columns.map(() => undefined);
+    const kinds = await this.survey();
+    this.longTypes ??= this.typesOfLongFractions(
+      [...kinds].flatMap(([name, own]) => (hasLongFractions(own) ? name : [])),
+    );
+    const longTypes = await this.longTypes;
+    return columns.map((name) => typeOfKinds(kinds.get(name) ?? 0, longTypes.get(name)));
   }
 
-  private survey(): Promise<Kinds> {
+  survey(): Promise<Kinds> {
     this.kinds ??= this.readThrough();
     return this.kinds;
   }
 
+  /** The narrowest decimal for each member, where there is one. It takes a pass, if there are any such members. */
+  private async typesOfLongFractions(names: readonly string[]): Promise<Map<string, DataType>> {
+    if (this.options.roundsFractions || names.length === 0)
+      return new Map(names.map((name) => [name, { kind: 'double' }]));
+    const members = names.map((name) => ({ name, form: CellForm.jsonText }));
+    const parts = await this.collect('digits', this.layouts, bound(countDigits, members));
+    return new Map(
+      names.flatMap((name, field): [string, DataType][] => {
+        const [whole, scale] = [0, 1].map((side) => parts.reduce((most, part) => Math.max(most, part[field][side]), 0));
+        return whole + scale <= MOST_DECIMAL_DIGITS ? [[name, decimalType(whole + scale, scale)]] : [];
+      }),
+    );
+  }
+
   private async readThrough(): Promise<Kinds> {
-    const { sc, layouts } = this;
+    const { layouts } = this;
     const all: Kinds = new Map();
     const add = (kinds: Kinds = new Map()): void => {
       for (const [name, kind] of kinds) all.set(name, (all.get(name) ?? 0) | kind);
@@ -56,11 +83,20 @@ export class JsonMembers {
       });
     };
     for (const { kinds } of layouts) add(kinds);
-    const ranges = layouts.flatMap(({ kinds, file, start, end }) => (kinds ? [] : [{ file, start, end }]));
-    if (ranges.length === 0) return all;
-    const splits = splitRanges(ranges, partitionsForBytes(totalBytes(ranges), sc.settings));
-    const found = sc.source({ name: 'columns', splits, read: surveyPieces });
-    for (const kinds of await sc.minorJobs(() => found.collect())) add(kinds);
+    const unread = layouts.filter(({ kinds }) => kinds === undefined);
+    if (unread.length > 0) for (const kinds of await this.collect('columns', unread, surveyPieces)) add(kinds);
     return all;
+  }
+
+  private collect<T>(
+    name: string,
+    layouts: readonly Layout[],
+    read: (pieces: readonly Piece[], task: TaskContext) => Iterable<T>,
+  ): Promise<T[]> {
+    const { sc } = this;
+    const ranges = layouts.map(({ file, start, end }) => ({ file, start, end }));
+    const splits = splitRanges(ranges, partitionsForBytes(totalBytes(ranges), sc.settings));
+    const found = sc.source({ name, splits, read });
+    return sc.minorJobs(() => found.collect());
   }
 }

@@ -24,6 +24,7 @@ export interface JsonChunk {
   offsetOf(row: number): number;
 }
 
+const NUMBER = /(\d+)(?:\.(\d+))?(?:[eE]([-+]?\d+))?|NaN|Infinity/g;
 const READING = { chunkBytes: CHUNK_BYTES, lineLimit: RECORD_LIMIT, lendBuffer: scannerBuffer };
 
 export function* scanPiece(piece: Piece<JsonRange>, task: TaskContext): Generator<JsonChunk> {
@@ -49,4 +50,26 @@ export function surveyPieces(pieces: readonly Piece[], task: TaskContext): [Kind
     }
   }
   return [surveyor.kinds];
+}
+
+/** For each member, the most digits that its numbers have before the point and after it. NaN if one is no decimal. */
+export function* countDigits(
+  members: readonly Member[],
+  pieces: readonly Piece[],
+  task: TaskContext,
+): Generator<[whole: number, scale: number][]> {
+  const most = members.map((): [number, number] => [0, 0]);
+  for (const piece of pieces) {
+    for (const { rows } of scanPiece({ ...piece, range: { ...piece.range, members } }, task)) {
+      for (const [field, digits] of most.entries()) {
+        for (let row = 0; row < rows.length; row++) {
+          for (const [, whole, fraction = '', exponent = 0] of rows.cell(row, field).matchAll(NUMBER)) {
+            digits[0] = Math.max(digits[0], whole?.length + Number(exponent));
+            digits[1] = Math.max(digits[1], fraction.length - Number(exponent));
+          }
+        }
+      }
+    }
+  }
+  yield most;
 }

@@ -8,6 +8,7 @@ import {
   GUESSED_LENGTH,
   GUESSED_NODE,
   GUESSED_TEXT,
+  hasTwoSpellings,
   nodeOf,
   remember,
   resetTree,
@@ -22,6 +23,7 @@ import {
   DEEPEST,
   failForDepth,
   LF,
+  LOWER_N,
   nextSpecial,
   OPEN_OBJECT,
   QUOTE,
@@ -41,9 +43,12 @@ export { findCells } from './cells.as';
 const NOT_AN_OBJECT: u32 = 0;
 const TOO_DEEP: u32 = 1;
 const TOO_MANY_MEMBERS: u32 = 2;
+/** Plus the member's slot. */
+const TWO_VALUES: u32 = 3;
 
 let isSurvey = false;
 let isTreeFull = false;
+let fault = NOT_AN_OBJECT;
 /** In a scan, the values of the row. In a survey, the end of the line's list of slots and kinds. */
 let row: usize = 0;
 let nextGuess: usize = 0;
@@ -145,12 +150,9 @@ function readLine(start: usize, target: usize): usize {
     if (<u32>load<u8>(end) <= CR) return end + 1 + <usize>(<u32>load<u16>(end) === ((LF << 8) | CR));
   }
   store<u32>(badLines + 8 * badLineCount, start);
-  store<u32>(
-    badLines + 8 * badLineCount++,
-    takeDepthFailure() ? TOO_DEEP : isTreeFull ? TOO_MANY_MEMBERS : NOT_AN_OBJECT,
-    4,
-  );
+  store<u32>(badLines + 8 * badLineCount++, takeDepthFailure() ? TOO_DEEP : isTreeFull ? TOO_MANY_MEMBERS : fault, 4);
   isTreeFull = false;
+  fault = NOT_AN_OBJECT;
   return 0;
 }
 
@@ -182,7 +184,11 @@ function readAsGuessed(start: usize, firstGuess: usize): usize {
       if (end === 0) break;
     }
     const description = load<i32>(node, DESCRIPTION);
-    if (description >= 0) store<u64>(values + 8 * <usize>(description >> 1), <u64>value | ((<u64>end) << 32));
+    if (description >= 0) {
+      const target = values + 8 * <usize>(description >> 1);
+      if (load<u32>(target) !== 0) break;
+      store<u64>(target, <u64>value | ((<u64>end) << 32));
+    }
     guess = node + GUESS_AFTER;
     at = end;
   }
@@ -230,7 +236,21 @@ function readObject(start: usize, parent: usize, depth: u32): usize {
       store<u32>(row, description >> 1);
       store<u32>(row, kindOf(value, at, 0), 4);
       row += 8;
-    } else store<u64>(row + 8 * <usize>(description >> 1), <u64>value | ((<u64>at) << 32));
+    } else if (!keep(description >> 1, value, at)) return 0;
   }
   return at + 1;
+}
+
+/** Of a repeated name the last value counts, as in JSON.parse. But `"a.b"` and a `b` inside `a` have to agree. */
+function keep(slot: u32, value: usize, end: usize): bool {
+  const target = row + 8 * <usize>slot;
+  const earlier = <usize>load<u32>(target);
+  if (earlier !== 0 && <u32>load<u8>(earlier) !== LOWER_N && hasTwoSpellings(slot)) {
+    const isSame = <usize>load<u32>(target, 4) - earlier === end - value && startsWith(value, earlier, end - value);
+    if (isSame || <u32>load<u8>(value) === LOWER_N) return true;
+    fault = TWO_VALUES + slot;
+    return false;
+  }
+  store<u64>(target, <u64>value | ((<u64>end) << 32));
+  return true;
 }

@@ -7,9 +7,9 @@ import { badLinesOf, type Cells, load, type Slots } from './kernel.js';
 
 /**
  * How a value becomes a cell. Usually a string loses its quotes, and an array of plain values is joined with `|`. The
- * other two are for `ColumnRequest.typed`.
+ * next two are for `ColumnRequest.typed`. The last spells numbers with a comma, as the strings among them do.
  */
-export const CellForm = { usual: 0, typedString: 1, jsonText: 2 } as const;
+export const CellForm = { usual: 0, typedString: 1, jsonText: 2, decimalComma: 3 } as const;
 
 /** Nested objects give dotted names. */
 export interface Member {

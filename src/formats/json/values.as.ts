@@ -1,14 +1,16 @@
 // Checks JSON values and finds their ends. Each function takes a value's first byte, and returns the address after
 // its last, or 0 if it is not valid. The text ends with a line end, which no value may cross.
 
-export const TAB: u32 = 9;
+const TAB: u32 = 9;
 export const LF: u32 = 10;
 export const CR: u32 = 13;
 export const SPACE: u32 = 32;
 export const QUOTE: u32 = 34;
 export const COMMA: u32 = 44;
 export const MINUS: u32 = 45;
-export const COLON: u32 = 58;
+export const POINT: u32 = 46;
+export const ZERO: u32 = 48;
+const COLON: u32 = 58;
 export const OPEN_ARRAY: u32 = 91;
 export const BACKSLASH: u32 = 92;
 export const CLOSE_ARRAY: u32 = 93;
@@ -17,8 +19,6 @@ export const LOWER_U: u32 = 117;
 export const OPEN_OBJECT: u32 = 123;
 export const CLOSE_OBJECT: u32 = 125;
 const PLUS: u32 = 43;
-const POINT: u32 = 46;
-const ZERO: u32 = 48;
 const LOWER_E: u32 = 101;
 
 // Words, as little-endian integers.

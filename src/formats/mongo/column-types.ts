@@ -1,5 +1,7 @@
 // A field's type as a column. The kinds of its values tell most, and only the values tell the rest.
+
 import type { DataType } from '../../columns/data-types.js';
+import { MOST_DECIMAL_DIGITS } from '../parquet/stored-types.js';
 import { type CellPlan, valueAt } from './cells.js';
 import { isPlainBinary, type Kinds, NUMBER_KINDS } from './kinds.js';
 import { documentsFound, type PackedFind, unpack } from './read.js';
@@ -13,7 +15,6 @@ export interface Extent {
   readonly isOdd: boolean;
 }
 
-const MOST_DECIMAL_DIGITS = 38;
 const EXACT_DIGITS = 15;
 const VARIANT: DataType = { kind: 'variant' };
 const STRING: DataType = { kind: 'string' };

@@ -1,4 +1,5 @@
 // Paths, folders and globs as a table of Parquet files.
+
 import { basename } from 'node:path';
 import { TsparkError } from '../../base/errors.js';
 import { parseSchema } from '../../columns/data-types.js';
@@ -10,6 +11,7 @@ import * as tableFolders from '../../fs/table-folder.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import { checkReadOptions, type TableOptions } from '../read-options.js';
 import type { Table } from '../table.js';
+import { tableFilesAmong } from '../table-files.js';
 import * as staged from '../text/staged-inputs.js';
 import { openParquetFiles } from './table.js';
 
@@ -33,7 +35,11 @@ export async function openParquet(sc: SparkContext, named: readonly string[], gi
   ) {
     return openListedTable(sc, tableFolders.listTable(sc.files, folder), name, options);
   }
-  const found = inputs.flatMap((input) => filesOf(sc.files, input));
+  const found = tableFilesAmong(
+    sc,
+    inputs.flatMap((input) => filesOf(sc.files, input)),
+    inputs,
+  );
   // Parquet is read from its end, so a pipe is kept whole first.
   for (const [index, file] of found.entries()) {
     if (!file.isStream) continue;

@@ -20,6 +20,9 @@ export const INTEGER_BITS: Partial<Record<DataType['kind'], number>> = {
   bigint: 64,
 };
 
+/** In Spark and in DuckDB. */
+export const MOST_DECIMAL_DIGITS = 38;
+
 export const decimalType = (precision: number, scale: number): DataType => ({
   kind: 'decimal',
   digits: `(${precision},${scale})`,

@@ -9,12 +9,12 @@ import { partitionsForBytes } from '../../plan/parallelism.js';
 import type { RDD } from '../../rdd/rdd.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import type { ColumnRequest, TableOptions } from '../read-options.js';
-import type { ScanOptions, Table } from '../table.js';
+import type { MarkGuess, ScanOptions, Table } from '../table.js';
 import { TypedTable } from '../typed-table.js';
 import type { Form } from './read/forms.js';
 import { extentsOf, type FileLayout, readLayouts, splitRows } from './read/layout.js';
 import { type FilePiece, readPiece, type ScannedColumn, scanPieces } from './read/scan.js';
-import type { Node } from './read/schema.js';
+import { type Node, typeOfNode } from './read/schema.js';
 import { type TableColumn, unionOf } from './read/union.js';
 import { detailOf, isTime } from './stored-types.js';
 
@@ -77,6 +77,13 @@ class ParquetTable extends TypedTable {
 
   protected typeOf(index: number): DataType {
     return this.fields[index].type;
+  }
+
+  /** A column that one file stores as numbers and another as strings may have both marks. */
+  override markGuess(index: number): MarkGuess | undefined {
+    const mark = this.decimalMark(index);
+    const storesNumbers = [...this.fields[index].nodes.values()].some((node) => isNumeric(typeOfNode(node).kind));
+    return mark === ',' && storesNumbers ? { mark, storesNumbers, isGuessed: true } : undefined;
   }
 
   protected sample(index: number): string[] {

@@ -14,10 +14,11 @@ import type { JsonMembers } from '../json/members.js';
 import * as json from '../json/members.js';
 import { type ColumnRequest, checkReadOptions, type TableOptions } from '../read-options.js';
 import { type ColumnType, type MarkGuess, type ScanOptions, scanOptionsOf } from '../table.js';
+import { tableFilesAmong } from '../table-files.js';
 import * as added from './added-columns.js';
 import type { Layout } from './layout.js';
 import { layoutsOf } from './layouts.js';
-import { sampleOf } from './plan-ranges.js';
+import { hasStoredNumbers, sampleOf } from './plan-ranges.js';
 import { Reading } from './reading.js';
 import { ENDLESS_PARTITIONS, totalBytes } from './splits.js';
 import { logFindings, type Paths } from './staged-inputs.js';
@@ -34,7 +35,10 @@ export class FileTable extends BaseTable {
   static async open(sc: SparkContext, paths: Paths, given: TableOptions = {}): Promise<FileTable> {
     const names = [paths].flat();
     protectInputs(sc, names);
-    const inputs = listInputs(sc.files, names).map((input) => ({ ...input, name: given.origin ?? input.name }));
+    const inputs = tableFilesAmong(sc, listInputs(sc.files, names), names).map((input) => ({
+      ...input,
+      name: given.origin ?? input.name,
+    }));
     const folders = inputs.some(({ path }) => path.includes('='))
       ? added.folderValues(sc.files, names, inputs)
       : undefined;
@@ -49,9 +53,10 @@ export class FileTable extends BaseTable {
     if (layouts.length === 1 && layouts[0].warningIfAlone) sc.logger('Input').warn(layouts[0].warningIfAlone);
 
     const reading = await withUnnamedColumns(new Reading(sc, layouts, options));
-    const members = layouts.every(({ dialect }) => dialect) ? undefined : new json.JsonMembers(sc, layouts);
+    const members = layouts.every(({ dialect }) => dialect) ? undefined : new json.JsonMembers(sc, layouts, options);
     const known = new Set(reading.columns);
-    reading.columns.push(...((await members?.laterNames(options)) ?? []).filter((name) => !known.has(name)));
+    reading.columns.push(...((await members?.laterNames()) ?? []).filter((name) => !known.has(name)));
+    if (options.decimal === ',') reading.jsonKinds = await members?.survey();
     if (layouts.length > 0 && (folders !== undefined || options.fileColumn !== undefined))
       added.addColumns(reading, folders);
     return new FileTable(
@@ -112,7 +117,8 @@ export class FileTable extends BaseTable {
     const question = spellings.find((spelling) => spelling.question !== undefined)?.question;
     if (question !== undefined) return { settle: () => this.reading.learn(question.topic) };
     const [first = {}] = spellings;
-    return spellings.every(({ mark }) => mark === first.mark) ? first : {};
+    const storesNumbers = this.reading.files.some(hasStoredNumbers);
+    return spellings.every(({ mark }) => mark === first.mark) ? { ...first, storesNumbers } : {};
   }
 
   /** @internal */

@@ -1,8 +1,9 @@
 // Finds out how an input stores its text, from its first bytes. The driver does this, or for many inputs tasks do.
+
 import { isAscii } from 'node:buffer';
 import { KIB, MIB } from '../../base/units.js';
 import type { FileSystem } from '../../fs/file-system.js';
-import { type Input, readBytes } from '../../fs/inputs.js';
+import { type Input, readBytes, withoutDocumentation } from '../../fs/inputs.js';
 import { EDGE_BYTES, stamped } from '../../fs/stamps.js';
 import * as archives from '../codecs/archive.js';
 import { codecOf } from '../codecs/codecs.js';
@@ -10,6 +11,7 @@ import type { Step } from '../codecs/packing.js';
 import * as packings from '../codecs/packing.js';
 import { CR, LF, RECORD_LIMIT } from '../csv/dialect.js';
 import * as footers from '../csv/footer.js';
+import type { ReadOptions } from '../read-options.js';
 import { isSheet, type TextSource, withContent } from './content.js';
 import { type Doubt, detectLegacy, statedEncoding, UTF8 } from './encoding.js';
 import { refuseBinary } from './file-kind.js';
@@ -24,15 +26,17 @@ export interface TextFile {
   /** With its line end, as Latin-1, unless it is very long. */
   readonly firstLine?: string;
   readonly doubt?: Doubt;
+  /** The documentation beside it in its archive. */
+  readonly leftOut?: string;
   /** Whether a last row adds up the others is a question for the file by itself. */
   readonly mayEndWithTotal?: boolean;
   /** For a bundle: which of the openings its files have. */
   readonly opening?: number;
 }
 
-export interface Inspection {
-  readonly encoding?: string;
-  readonly sheet?: string | number;
+export interface Inspection extends Pick<ReadOptions, 'encoding' | 'sheet' | 'decimal'> {
+  /** Whether a README or the like in an archive is to be left out. */
+  readonly isTable?: boolean;
   /** Whether a JSON array is to become JSON Lines. */
   readonly splitsArrays?: boolean;
   readonly looksForTotals?: boolean;
@@ -74,9 +78,12 @@ export function inspect(files: FileSystem, { isStream, ...given }: Input, inspec
   const input = isStream ? given : stamped(files, given);
   const head = readHead(files, input, inspection.headBytes);
   if (!ZIP.test(head.bytes.toString('latin1', 0, 4))) return [inspectText(files, input, head, inspection)];
-  return archives
-    .filesIn(files, input, inspection.sheet)
-    .map((file) => inspectText(files, file, readHead(files, file, inspection.headBytes), inspection));
+  const all = archives.filesIn(files, input, inspection);
+  const { data, leftOut } = inspection.isTable ? withoutDocumentation(all) : { data: all, leftOut: '' };
+  return data.map((file) => {
+    const text = inspectText(files, file, readHead(files, file, inspection.headBytes), inspection);
+    return leftOut === '' ? text : { ...text, leftOut };
+  });
 }
 
 /** At least `length` bytes, if there are so many. `file` has the size that is stored. */

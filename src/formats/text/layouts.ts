@@ -1,8 +1,10 @@
 // Finds the layout of each of a table's files, without unpacking more than heads and without a look at most of many.
+
 import { KIB } from '../../base/units.js';
 import type { Input } from '../../fs/inputs.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import type { TableOptions } from '../read-options.js';
+import { logLeftOut } from '../table-files.js';
 import type { Opening } from './bundles.js';
 import * as bundles from './bundles.js';
 import { isSheet } from './content.js';
@@ -21,14 +23,22 @@ const NO_ROWS: Layout['sample'] = [];
 
 /** In order, without the files that have nothing in them. */
 export async function layoutsOf(sc: SparkContext, inputs: readonly Input[], options: TableOptions): Promise<Layout[]> {
-  const { encoding, sheet, skip, delimiter, fileColumn } = options;
-  const staging = { encoding, sheet, whileArriving: options.whileArriving && !skip, splitsArrays: !delimiter };
+  const { encoding, sheet, decimal, skip, delimiter, fileColumn } = options;
+  const staging = {
+    encoding,
+    sheet,
+    decimal,
+    isTable: true,
+    whileArriving: options.whileArriving && !skip,
+    splitsArrays: !delimiter,
+  };
   const layouts: Layout[] = [];
   const models: Layout[] = [];
   const openings: Opening[] = [];
   const isMany = inputs.length > MANY_INPUTS && fileColumn === undefined;
   for (const some of isMany ? [inputs.slice(0, FILES_LOOKED_AT), inputs.slice(FILES_LOOKED_AT)] : [inputs]) {
     const texts = await stagingOf(sc).textFiles(some, { ...staging, openings: isMany ? [...openings] : undefined });
+    for (const names of new Set(texts.map(({ leftOut }) => leftOut))) logLeftOut(sc, names);
     for (const text of texts) {
       const like =
         layouts.length < FILES_LOOKED_AT && text.opening === undefined ? -1 : bundles.startsAs(text, openings);

@@ -22,6 +22,8 @@ export interface NamedRequest extends ColumnRequest, Pick<FieldPlan, 'forgives'>
   readonly name: string;
   /** For a `typed` request. */
   readonly type?: ColumnType;
+  /** Stored numbers of JSON are to be spelt with a decimal comma, like the strings among them. */
+  readonly needsCommas?: boolean;
   /** By file. */
   readonly spellings?: readonly Spelling[];
 }
@@ -62,10 +64,12 @@ export function sampleOf({ sample, fields, constants }: TableFile, index: number
   return constant === undefined ? [] : [constant];
 }
 
+export const hasStoredNumbers = ({ dialect, file }: Layout): boolean => dialect === undefined || isSheet(file);
+
 export function planRange(table: TableFile, requests: readonly NamedRequest[], options: ReadOptions): TableRange {
   const { id, place, file, start, end, dialect, rules, names, open, width, endsWithTotal } = table;
   const nullValues = options.nullValues ?? [];
-  const storesNumbers = dialect === undefined || isSheet(file);
+  const storesNumbers = hasStoredNumbers(table);
   const fields = requests.map(({ index, spellings, ...request }, position): FieldPlan => {
     const plan = { ...request, ...spellings?.[place], nullValues, storesNumbers };
     const constant = table.constants.get(index);
@@ -79,7 +83,10 @@ export function planRange(table: TableFile, requests: readonly NamedRequest[], o
   });
   const common = { place, file, start, end, fields };
   if (dialect === undefined || rules === undefined) {
-    return { ...common, members: requests.map(({ name, type }) => jsonTypes.memberOf(name, type)) };
+    return {
+      ...common,
+      members: requests.map(({ name, type, needsCommas }) => jsonTypes.memberOf(name, type, needsCommas)),
+    };
   }
   const chunkBytes = Math.min(Math.max(Math.round(ROWS_IN_A_CHUNK * table.bytesPerRow), CHUNK_BYTES), MIB);
   const { shape, firstCells, spareNames } = rules;

@@ -4,6 +4,7 @@
 // tasks give only those. At a row that depends on an open question, a task raises a doubt. A survey of all the rows then
 // answers it, and the scan goes on. So nothing that has been given is ever taken back, and no answer depends on which
 // rows came first.
+
 import { basename } from 'node:path';
 import { formatCount } from '../../base/units.js';
 import { bound } from '../../closure/bound.js';
@@ -15,6 +16,8 @@ import type { SparkContext } from '../../rdd/spark-context.js';
 import type { TaskContext } from '../../task/task-context.js';
 import type { DecimalMark } from '../cells/numbers.js';
 import { TOPICS } from '../csv/records.js';
+import type { Kinds } from '../json/surveyor.js';
+import * as jsonTypes from '../json/types.js';
 import type { TableOptions } from '../read-options.js';
 import { readBatches, type TableRange } from './batches.js';
 import type { Layout } from './layout.js';
@@ -31,6 +34,8 @@ let readings = 0;
 export class Reading {
   readonly columns: string[] = [];
   files: readonly TableFile[];
+  /** Set for `--decimal ,`, which says how JSON's strings spell numbers and not how it stores them. */
+  jsonKinds?: Kinds;
   private readonly subject = `table ${process.pid} ${readings++}`;
   /** By topic: how to find the answer, the search once it has begun, and what it found of a column. */
   private readonly surveys = new Map<string, () => Promise<void>>();
@@ -105,7 +110,12 @@ export class Reading {
     const { files, options, subject } = this;
     if (as !== 'number' && as !== 'time') return undefined;
     const given = as === 'number' ? { mark: options.decimal as DecimalMark } : { dateOrder: options.dateOrder };
-    if (given.mark ?? given.dateOrder) return files.map(() => given);
+    const isStored = as === 'number' && !this.holds(index, jsonTypes.hasStrings);
+    if (given.mark ?? given.dateOrder) {
+      return files.map(({ dialect, constants }) =>
+        isStored && !dialect && !constants.has(index) ? { mark: '.' } : given,
+      );
+    }
 
     const topic = `${as === 'number' ? 'the decimal mark' : 'the order of day and month'} in column ${index + 1}`;
     if (!this.spellings.has(topic)) {
@@ -130,12 +140,21 @@ export class Reading {
     return this.spellings.get(topic);
   }
 
+  private holds(index: number, test: (kinds: number) => boolean): boolean {
+    const kinds = this.jsonKinds?.get(this.columns[index]);
+    return kinds !== undefined && test(kinds);
+  }
+
   private rangesOf(
     files: readonly TableFile[],
     requests: readonly NamedRequest[],
     options: TableOptions,
   ): TableRange[] {
-    const spelt = requests.map((request) => ({ ...request, spellings: this.spellingsOf(request) }));
+    const spelt = requests.map((request) => ({
+      ...request,
+      spellings: this.spellingsOf(request),
+      needsCommas: this.holds(request.index, (kinds) => jsonTypes.hasStrings(kinds) && jsonTypes.hasFractions(kinds)),
+    }));
     return files.map((file) => planRange(file, spelt, options));
   }
 

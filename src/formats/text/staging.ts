@@ -62,9 +62,9 @@ export class Staging {
   }
 
   async textFiles(inputs: readonly Input[], options: StagingOptions = {}): Promise<TextFile[]> {
-    const { encoding, sheet, splitsArrays } = options;
+    const { encoding, sheet, decimal, isTable, splitsArrays } = options;
     const headBytes = Math.min(Math.max(BYTES_OF_ALL_HEADS / inputs.length, SHORTEST_HEAD_BYTES), HEAD_BYTES);
-    const inspection = { encoding, sheet, splitsArrays, headBytes: Math.floor(headBytes) };
+    const inspection = { encoding, sheet, decimal, isTable, splitsArrays, headBytes: Math.floor(headBytes) };
     this.spoolPipes(inputs);
     const mayNotWait = options.whileArriving && inputs.length === 1 && inputs[0].isStream;
     const endless = mayNotWait ? await this.endless(inputs[0], inspection) : undefined;

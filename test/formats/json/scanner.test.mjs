@@ -147,3 +147,26 @@ test('errors name the cause, and the line or the item', async () => {
   await assert.rejects(read('[{"a":1},\n{"a":2}'), saying(/data.csv is a damaged or incomplete JSON file/));
   await assert.rejects(read('[{"a":1},,{"a":2}]'), saying(/"," is out of place after item 1/));
 });
+
+test('a dotted name and a nested member are one column, unless a line gives them two values', async () => {
+  const agreeing =
+    '{"a.b":1}\n{"a":{"b":2}}\n{"a.b":3,"a":{"b":3}}\n{"a":{"b":4},"a.b":null}\n{"a.b":null,"a":{"b":5}}\n';
+  assert.deepEqual((await read(agreeing)).rows.flat(), ['1', '2', '3', '4', '5']);
+  assert.deepEqual((await read('{"a":1,"\\u0061":2}\n{"a":3,"a":4}\n')).rows.flat(), ['2', '4']);
+  for (const line of ['{"a.b":1,"a":{"b":12}}', '{"a":{"b":"x"},"a.b":"y"}']) {
+    for (const before of ['', '{"a.b":1}\n'.repeat(5000), agreeing]) {
+      const place = new RegExp(`line ${before.split('\n').length}, column a.b`);
+      await assert.rejects(read(`${before}${line}\n`), saying(/two values for a.b/, place));
+    }
+  }
+});
+
+test('fractions that a double would round have the narrowest decimal type', async () => {
+  const early = '{"d":0.5,"id":0.25,"l":[7],"f":0.30000000000000004,"zeros":1.50000000000000000000,"nan":NaN}\n';
+  const long = '-1234567890.123456789';
+  const late = `{"d":${long},"id":9223372036854775807,"l":[${long},1e-12],"f":0.00012345678901234567,"nan":${long}}\n`;
+  const typesOf = async (options) =>
+    (await (await read(early.repeat(1000) + late, options)).table.types()).map(nameOfType).join(' ');
+  assert.equal(await typesOf(), 'decimal(19,9) decimal(21,2) array<decimal(22,12)> double double variant');
+  assert.equal(await typesOf({ roundsFractions: true }), 'double double array<double> double double double');
+});

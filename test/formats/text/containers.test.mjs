@@ -151,3 +151,51 @@ test('among a thousand files alike, those that differ are still read as they are
   writeFileSync(join(cwd, '2111.csv'), 'k,v\na,1\na,few\n');
   assert.match((await tspark(['group-agg', '.', ...SUM], { cwd })).stderr, /2111.csv, line 3/);
 });
+
+test('documentation beside the data, in an archive or a folder, is left out of a table', TOOLS, async () => {
+  const files = { 'README.txt': 'Sales, by shop\n', 'd/notes.pdf': '%PDF-1.4\0', 'd/sales.csv': 'k,v\na,1\n' };
+  const folder = folderWith({ 'all.zip': zipOf(files), 'README.md': 'k,v\nb,2\n' });
+  for (const path of [join(folder, 'all.zip'), folderWith(files), folder]) {
+    const { rows, log } = await readPaths(path);
+    assert.deepEqual(rows, [['a', '1']]);
+    assert.match(log, /Left out, as documentation: \S*README.txt, \S*d.notes.pdf/);
+  }
+  assert.equal((await readPaths([join(folder, 'all.zip'), join(folder, 'README.md')])).rows.length, 2);
+});
+
+test('stored numbers keep their values under --decimal , and their digits in Parquet', TOOLS, async () => {
+  const rows = [
+    ['k', 'stored', 'mixed', 'text'],
+    ['a', 1.234, 1.234, '1.234'],
+    ['b', 2.5, '2,5', '2,5'],
+  ];
+  const cwd = folderWith({
+    'a.xlsx': workbook({ Sheet1: rows }),
+    'a.jsonl': rows
+      .slice(1)
+      .map((cells) => JSON.stringify(Object.fromEntries(cells.map((cell, i) => [rows[0][i], cell]))))
+      .join('\n'),
+    'long.jsonl': '{"d":1234567890.123456789}\n{"d":0.5}\n',
+    'one.jsonl': '{"v":1.234}\n',
+    'other.jsonl': '{"v":"2,5"}\n',
+    'parts/README.md': 'Two files\n',
+    'each.ts': `
+      import { aggregate, arrange, parseAggregate, readTable, writeTable } from 'tspark/table';
+      export default async (sc) => {
+        const sum = async (table, ...columns) =>
+          writeTable(sc, await aggregate(sc, table, { keys: [], aggregates: columns.map((name) => parseAggregate('sum:' + name)) }));
+        for (const name of ['a.xlsx', 'a.jsonl']) {
+          const table = await readTable(sc, name, { decimal: ',' });
+          for (const rows of [table, await arrange(sc, table, { limit: 5 })]) await sum(rows, 'stored', 'mixed', 'text');
+        }
+        for (const [name, output] of [['long', 'long'], ['one', 'parts/one'], ['other', 'parts/other']])
+          await writeTable(sc, await readTable(sc, name + '.jsonl'), { output: output + '.parquet' });
+        await writeTable(sc, await readTable(sc, 'long.parquet'));
+        await sum(await readTable(sc, 'parts', { decimal: ',' }), 'v');
+      };`,
+  });
+  const { stdout, stderr } = await tspark(['submit', 'each.ts'], { cwd });
+  const sums = 'sum_stored,sum_mixed,sum_text\n3.734,3.734,1236.5\n';
+  assert.equal(stdout, `${sums.repeat(4)}d\n1234567890.123456789\n0.500000000\n`, stderr);
+  assert.match(stderr, /"1.234" may be 1.234 or 1234/);
+});

@@ -1,0 +1,13 @@
+import { type Input, withoutDocumentation } from '../fs/inputs.js';
+import type { SparkContext } from '../rdd/spark-context.js';
+
+/** The files of a table, among those that were `found` under the `named` paths. */
+export function tableFilesAmong<File extends Input>(sc: SparkContext, found: File[], named: readonly string[]): File[] {
+  const { data, leftOut } = withoutDocumentation(found, named);
+  logLeftOut(sc, leftOut);
+  return data;
+}
+
+export function logLeftOut(sc: SparkContext, names?: string): void {
+  if (names) sc.logger('Input').info(`Left out, as documentation: ${names}`);
+}
