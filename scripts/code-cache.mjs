@@ -1,14 +1,15 @@
 // Compiles tspark's modules with this Node's V8 into one file, which src/boot/code-cache.ts loads them from.
 import { readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import { CACHE_PATH, RUNTIME, scriptOf } from '../dist/src/boot/code-cache.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-/** Those that most runs load. Each is one file that needs no other package. */
-const PACKAGES = ['tspark', 'tspark/table', 'tspark/sql', 'tspark/ml', 'acorn', 'yargs-parser'];
+const DUCKDB = '@duckdb/node-api';
+/** Those that most runs load, and DuckDB's client, whose many files take longer to load than DuckDB does. */
+const PACKAGES = ['tspark', 'tspark/table', 'tspark/sql', 'tspark/ml', 'acorn', 'yargs-parser', DUCKDB];
 /** What only Node's own loader provides. */
 const NEEDS_NODES_LOADER = /\bimport\(|\brequire\.(resolve|main)\b/;
 
@@ -23,11 +24,18 @@ function compiled(source, path) {
 export function writeCodeCache() {
   const { resolve } = createRequire(import.meta.url);
   const packages = Object.fromEntries(PACKAGES.map((name) => [name, relative(root, resolve(name))]));
-  const own = readdirSync(join(root, 'dist'), { recursive: true }).filter((path) => path.endsWith('.js'));
+  const scriptsIn = (folder) =>
+    readdirSync(join(root, folder), { recursive: true })
+      .flatMap((path) => (path.endsWith('.js') ? join(folder, path) : []))
+      .sort();
   const modules = {};
   const pieces = [];
   let offset = 0;
-  for (const path of new Set([...own.sort().map((path) => join('dist', path)), ...Object.values(packages)])) {
+  for (const path of new Set([
+    ...scriptsIn('dist'),
+    ...Object.values(packages),
+    ...scriptsIn(dirname(packages[DUCKDB])),
+  ])) {
     const source = readFileSync(join(root, path), 'utf8');
     if (path.startsWith('dist') && NEEDS_NODES_LOADER.test(source)) continue;
     const entry = [Buffer.from(source), compiled(source, path)];

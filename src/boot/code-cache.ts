@@ -91,7 +91,11 @@ function openCache(): Cache | undefined {
     filename.startsWith(ROOT) ? index.modules[filename.slice(ROOT.length)] : undefined;
   return {
     resolve(id, folder) {
-      if (typeof id !== 'string' || !folder?.startsWith(`${ROOT}dist`)) return undefined;
+      if (typeof id !== 'string' || !folder?.startsWith(ROOT)) return undefined;
+      if (!folder.startsWith(`${ROOT}dist`)) {
+        const stem = id[0] === '.' && joined(folder, id);
+        return stem ? [`${stem}.js`, `${stem}/index.js`].find(entryOf) : undefined;
+      }
       const filename = id[0] === '.' ? joined(folder, id) : id[0] === '/' ? id : ROOT + index.packages[id];
       return entryOf(filename) && filename;
     },

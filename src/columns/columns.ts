@@ -78,8 +78,12 @@ function gatherBounds(column: TextColumn, rows: Int32Array, starts: Int32Array, 
 
 function gatherNumbers({ values: source }: NumberColumn, rows: Int32Array): NumberColumn {
   const values = source instanceof Float32Array ? new Float32Array(rows.length) : new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) values[i] = rows[i] < 0 ? Number.NaN : source[rows[i]];
+  gatherValues(source, rows, values);
   return { type: 'number', values };
+}
+
+function gatherValues(source: NumberColumn['values'], rows: Int32Array, values: NumberColumn['values']): void {
+  for (let i = 0; i < rows.length; i++) values[i] = rows[i] < 0 ? Number.NaN : source[rows[i]];
 }
 
 function gatherLists({ offsets: source, items }: ListColumn, rows: Int32Array): ListColumn {

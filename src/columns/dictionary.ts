@@ -1,4 +1,5 @@
 import { TsparkError } from '../base/errors.js';
+import { codingOf, Translation } from './coded-text.js';
 import type { TextColumn } from './column-batch.js';
 import { contiguousText } from './columns.js';
 import { TextKernel, USUAL_INPUT_BYTES } from './text-kernel.js';
@@ -30,6 +31,7 @@ const grown = (keys: number): number => keys * (keys < SMALL_KEYS ? 4 : 2);
 export class Dictionary {
   private table = new HashTable(FIRST_CAPACITY);
   private firstKeys = FIRST_CAPACITY.keys;
+  private translation: Translation | undefined;
 
   static of(keys: TextColumn): Dictionary {
     const dictionary = new Dictionary();
@@ -57,6 +59,7 @@ export class Dictionary {
   /** Forgets the keys and keeps their room, which spares the page faults of growing again. `keys()` from before is void. */
   clear(): void {
     this.table.clear();
+    this.translation = undefined;
     this.firstKeys = FIRST_CAPACITY.keys;
   }
 
@@ -68,7 +71,10 @@ export class Dictionary {
 
   /** The id of each cell. Cells not seen before get the next ids. */
   intern(column: TextColumn): Int32Array {
-    return this.resolve(column, true);
+    const coding = codingOf(column);
+    if (coding === undefined) return this.resolve(column, true);
+    if (this.translation?.cells !== coding.cells) this.translation = new Translation(coding.cells);
+    return this.translation.idsOf(coding.codes, (cells) => this.resolve(cells, true));
   }
 
   /** The id of each cell, or -1 where there is none. */

@@ -39,10 +39,12 @@ export async function profileColumns(table: Table, indices: readonly number[]): 
   profiles.set(table, known);
   const fresh = [...new Set(indices)].filter((index) => !known.has(index));
   if (fresh.length > 0) {
-    const cells = table.scan(fresh.map((index) => ({ index, as: 'text' })));
-    const parts = cells.context.minorJobs(() =>
-      cells.mapPartitions<Profile[]>(bound(profileBatches, fresh.length)).collect(),
-    );
+    const found =
+      table.profile?.(fresh) ??
+      table
+        .scan(fresh.map((index) => ({ index, as: 'text' })))
+        .mapPartitions<Profile[]>(bound(profileBatches, fresh.length));
+    const parts = found.context.minorJobs(() => found.collect());
     for (const [place, index] of fresh.entries()) {
       known.set(
         index,

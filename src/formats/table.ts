@@ -2,7 +2,7 @@ import type { ColumnBatch } from '../columns/column-batch.js';
 import type { DataType } from '../columns/data-types.js';
 import type { RDD } from '../rdd/rdd.js';
 import type { FieldPlan } from './cells/convert.js';
-import type { ColumnKind } from './cells/kinds.js';
+import type { ColumnKind, Profile } from './cells/kinds.js';
 import type { DecimalMark } from './cells/numbers.js';
 import type { ColumnRequest } from './read-options.js';
 
@@ -61,6 +61,8 @@ export interface Table {
   types?(): Promise<readonly ColumnType[]>;
   /** The rows in order, with one column for each request. A number is the number of partitions. */
   scan(requests: readonly ColumnRequest[], options?: number | ScanOptions): RDD<ColumnBatch>;
+  /** @internal What each partition holds in these columns, if that is cheaper to learn than by a scan. */
+  profile?(indices: readonly number[]): RDD<Profile[]>;
   /** @internal Every column as text, or as the numbers and lists that it is held as, if that is cheaper than a scan. */
   whole?(typed: boolean): Promise<OutputTable>;
 }

@@ -3,9 +3,11 @@ import { instantiateKernel, type Kernel } from '../../base/kernel.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { MOST_STAGED_BYTES, stageCells } from '../../columns/stage-cells.js';
 
-interface Exports extends Record<'integers' | 'decimals' | 'mostDigits', { readonly value: number }> {
-  firstFreeAddress(): number;
-  countPlainNumbers(text: number, starts: number, ends: number, rows: number, others: number): number;
+type Cells = [starts: number, ends: number, stride: number, startOrigin: number, endOrigin: number, rows: number];
+
+/** A kernel that has plain-numbers.as.ts in it. */
+export interface NumberCounter extends Record<'integers' | 'decimals' | 'mostDigits', { readonly value: number }> {
+  countPlainNumbers(...cellsAndList: [...Cells, others: number]): number;
 }
 
 export interface PlainNumbers {
@@ -16,14 +18,20 @@ export interface PlainNumbers {
   readonly others: Int32Array;
 }
 
+type Exports = NumberCounter & { firstFreeAddress(): number };
+
 let kernel: Kernel<Exports> | undefined;
 
 export function countPlainNumbers(cells: TextColumn): PlainNumbers | undefined {
   if (cells.bytes.length > MOST_STAGED_BYTES) return undefined;
   kernel ??= instantiateKernel<Exports>(join(__dirname, 'kinds.wasm'));
-  const { memory, integers, decimals, mostDigits } = kernel;
   const [rows, othersAt] = [cells.starts.length, kernel.firstFreeAddress()];
-  const count = kernel.countPlainNumbers(...stageCells(memory, othersAt + 4 * rows, cells), rows, othersAt);
-  const others = new Int32Array(memory.buffer, othersAt, count);
+  const [text, starts, ends] = stageCells(kernel.memory, othersAt + 4 * rows, cells);
+  return countIn(kernel, [starts, ends, 4, text, text, rows], othersAt);
+}
+
+export function countIn(kernel: Kernel<NumberCounter>, cells: Cells, othersAt: number): PlainNumbers {
+  const { memory, integers, decimals, mostDigits } = kernel;
+  const others = new Int32Array(memory.buffer, othersAt, kernel.countPlainNumbers(...cells, othersAt));
   return { integers: integers.value, decimals: decimals.value, mostDigits: mostDigits.value, others };
 }

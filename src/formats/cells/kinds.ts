@@ -67,16 +67,18 @@ export function kindOf(profile: Profile): ColumnKind {
 export function addCells(profile: Profile, cells: TextColumn): Profile {
   const { counts } = profile;
   const plain = cells.starts.length > MOST_SAMPLED_CELLS ? kernel.countPlainNumbers(cells) : undefined;
-  if (plain !== undefined) {
-    counts.integer += plain.integers;
-    counts.decimal += plain.decimals;
-    profile.digits = Math.max(profile.digits, plain.mostDigits);
-  }
+  if (plain !== undefined) addPlainNumbers(profile, plain);
   const rows = plain?.others ?? filledRows(cells);
   for (let i = 0; i < rows.length; i++) {
     counts[plainKind(cells, rows[i], profile) ?? kindOfCell(cellText(cells, rows[i]), profile)]++;
   }
   return profile;
+}
+
+export function addPlainNumbers(profile: Profile, { integers, decimals, mostDigits }: kernel.PlainNumbers): void {
+  profile.counts.integer += integers;
+  profile.counts.decimal += decimals;
+  profile.digits = Math.max(profile.digits, mostDigits);
 }
 
 /** What a task runs on its part of some columns. */

@@ -3,6 +3,7 @@
 import { matches } from './columns.as';
 import { edgesEnd, findEdges, listBits, maskOf, quotesSeen } from './regular.as';
 
+export { countPlainNumbers, decimals, integers, mostDigits } from '../cells/plain-numbers.as';
 export { findText, mayHoldIds, readNumbers, readText } from './columns.as';
 
 const TAB: u32 = 9;

@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import { copyOut, instantiateKernel, type Kernel, reserveMemory } from '../../base/kernel.js';
 import type { TextColumn } from '../../columns/column-batch.js';
+import type { NumberCounter, PlainNumbers } from '../cells/kinds-kernel.js';
+import * as counting from '../cells/kinds-kernel.js';
 import { type Dialect, TOTAL_LABELS } from './dialect.js';
 
 /** What can be wrong with a row. A row's fault is a sum of these. */
@@ -13,7 +15,7 @@ export const Fault = {
   labelled: 32,
 } as const;
 
-interface ScannerKernel {
+interface ScannerKernel extends NumberCounter {
   freeMemory(): number;
   setDialect(at: number, delimiterLength: number, commentLength: number, quote: number, trim: boolean): void;
   setRules(escapeMark: number, hashes: boolean, formulas: boolean): void;
@@ -153,6 +155,11 @@ export class ScannedRows {
     const values = new Float64Array(copyOut(kernel.memory, at.values, 8 * this.length));
     for (const row of this.listedRows(others)) values[row] = parseOther(this.cell(row, field), row);
     return values;
+  }
+
+  plainNumbers(field: number): PlainNumbers {
+    const [first, stride, rows] = this.bareCellsOf(field) ?? this.cellsOf(field);
+    return counting.countIn(this.kernel, [first, first + 4, stride, 1, 0, rows], this.at.listed);
   }
 
   /** Whether a number in the field may start with a zero or a plus, or have more digits than a double holds. */

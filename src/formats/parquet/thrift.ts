@@ -127,7 +127,7 @@ function writeValue(out: ByteBuffer, shape: Shape, value: unknown): void {
   } else writeStruct(out, shape, value as object);
 }
 
-function writeVarint(out: ByteBuffer, value: number): void {
+export function writeVarint(out: ByteBuffer, value: number): void {
   let rest = value;
   for (; rest >= 0x80; rest = Math.floor(rest / 128)) out.push((rest % 128) | 0x80);
   out.push(rest);

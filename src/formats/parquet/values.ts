@@ -17,3 +17,19 @@ export function cellsOf(values: Values, width: number): TextColumn {
   for (let row = 1; row < offsets.length; row++) offsets[row] = row * width;
   return contiguousText(values, offsets);
 }
+
+/** PLAIN text, in which each cell follows its length. Returns where the cells end, or -1 if the bytes end first. */
+export function findCells(view: DataView, starts: Int32Array, ends: Int32Array): number {
+  const size = view.byteLength;
+  let at = 0;
+  for (let row = 0; row < starts.length; row++) {
+    const start = at + 4;
+    if (start > size) return -1;
+    const length = view.getInt32(at, true);
+    if (length < 0 || length > size - start) return -1;
+    at = start + length;
+    starts[row] = start;
+    ends[row] = at;
+  }
+  return at;
+}

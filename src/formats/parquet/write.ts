@@ -11,7 +11,6 @@ import { collect } from '../../rdd/run-action.js';
 import { outputOf, type SaveOptions, savePieces } from '../../rdd/save.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import { type ColumnType, type OutputTable, type Table, typesOf, wholeOf } from '../table.js';
-import { Codec } from './metadata.js';
 import { isNested } from './stored-types.js';
 import { FILE_START, footerOf, joinFiles } from './write/footer.js';
 import { type FileSchema, fileSchemaOf, storedType } from './write/schema.js';
@@ -29,8 +28,8 @@ export interface PartsOptions {
   readonly partitionBy?: readonly string[];
   /** They win over the table's own. A cell that does not fit its type is an error. */
   readonly types?: readonly ColumnType[];
-  /** False for files that are about to be read back. Default: true, with snappy. */
-  readonly isCompressed?: boolean;
+  /** For files that are about to be read back, and are written the quickest way. */
+  readonly isTemporary?: boolean;
 }
 
 export interface Parts {
@@ -96,7 +95,7 @@ async function withFiles<T>(
   sc: SparkContext,
   rows: Rows,
   { name, attempts }: Omit<StagedFolder, 'path'>,
-  { partitionBy = [], types: given = [], isCompressed = true }: PartsOptions,
+  { partitionBy = [], types: given = [], isTemporary = false }: PartsOptions,
   use: (written: Written) => Promise<T>,
 ): Promise<T> {
   const own = 'scan' in rows ? await typesOf(rows) : [];
@@ -104,14 +103,13 @@ async function withFiles<T>(
   const columns = namesForSql(sc, names);
   const types = columns.map((_, index) => given[index] ?? own[index]);
   const scratch = childOf(attempts, temporaryName());
-  const codec = isCompressed ? Codec.snappy : Codec.none;
   const plan: WritePlan = {
     name,
     scratch,
     columns,
     types,
     partitionBy: partitionColumns(columns, types, partitionBy),
-    codec,
+    isTemporary,
   };
 
   explainingFailures(name, () => sc.files.makeFolder(scratch));

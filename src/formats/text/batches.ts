@@ -43,16 +43,26 @@ export function* readBatches(
   for (const piece of pieces) {
     const converters = piece.range.fields.map(converterFor);
     for (const chunk of chunksOf(piece, task)) {
-      const batch = toBatch(chunk, converters, tally);
-      if (chunk.problems.size > 0) settleProblems(chunk, skipsBadRows, tally, task);
-      task.metrics.inputRecords += batch.length;
+      const batch = takeBatch(chunk, converters, { skipsBadRows, tally, task });
       if (batch.length > 0) yield batch;
     }
   }
   tallies?.add({ [task.partitionId]: tally });
 }
 
-function chunksOf(piece: Piece<TableRange>, task: TaskContext): Iterable<Chunk> {
+/** The chunk's rows of data, once its bad ones have been counted or have failed the task. */
+export function takeBatch(
+  chunk: Chunk,
+  converters: readonly Converter[],
+  { skipsBadRows, tally, task }: { skipsBadRows: boolean; tally: Tally; task: TaskContext },
+): ColumnBatch {
+  const batch = toBatch(chunk, converters, tally);
+  if (chunk.problems.size > 0) settleProblems(chunk, skipsBadRows, tally, task);
+  task.metrics.inputRecords += batch.length;
+  return batch;
+}
+
+export function chunksOf(piece: Piece<TableRange>, task: TaskContext): Iterable<Chunk> {
   const { range } = piece;
   if (!('dialect' in range)) return json.scanPiece({ ...piece, range }, task);
   return readPiece({ ...piece, range }, task, (part) => delimitedChunks(part, task));
@@ -77,7 +87,7 @@ function* delimitedChunks(piece: Piece<DelimitedRange>, task: TaskContext): Gene
 
 function toBatch(
   { file, rows, problems, offsetOf, screen }: Chunk,
-  converters: Converter[],
+  converters: readonly Converter[],
   tally: Tally,
 ): ColumnBatch {
   const dropped = new Set<number>();

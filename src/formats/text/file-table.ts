@@ -6,6 +6,7 @@ import { partitionsForBytes } from '../../plan/parallelism.js';
 import type { RDD } from '../../rdd/rdd.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import { BaseTable } from '../base-table.js';
+import type { Profile } from '../cells/kinds.js';
 import type { DecimalMark } from '../cells/numbers.js';
 import { zoneFormat } from '../cells/times.js';
 import { Clues } from '../csv/clues.js';
@@ -130,8 +131,7 @@ export class FileTable extends BaseTable {
   scan(requests: readonly ColumnRequest[], scanOptions?: number | ScanOptions): RDD<ColumnBatch> {
     const { reading } = this;
     const { sc } = reading;
-    const { partitions = partitionsForBytes(this.sizeInBytes, sc.settings) } = scanOptionsOf(scanOptions);
-    const count = reading.files[0]?.file.isEndless ? ENDLESS_PARTITIONS : partitions;
+    const count = this.partitionCount(scanOptionsOf(scanOptions).partitions);
     for (const { zone } of requests) if (zone !== undefined && zone !== 'UTC') zoneFormat(zone);
     const scanWith = (types: readonly ColumnType[]): RDD<ColumnBatch> => {
       const tallies = sc.accumulator<Tallies>({}, mergeTallies);
@@ -147,6 +147,17 @@ export class FileTable extends BaseTable {
     };
     const needsTypes = this.members !== undefined && requests.some(({ typed }) => typed);
     return needsTypes ? sc.defer(count, async () => scanWith(await this.types())) : scanWith([]);
+  }
+
+  /** @internal */
+  profile(indices: readonly number[]): RDD<Profile[]> {
+    const requests = indices.map((index) => ({ index, as: 'text', name: this.columns[index] }) as const);
+    return this.reading.profile(requests, this.partitionCount());
+  }
+
+  private partitionCount(asked?: number): number {
+    const { sc, files } = this.reading;
+    return files[0]?.file.isEndless ? ENDLESS_PARTITIONS : (asked ?? partitionsForBytes(this.sizeInBytes, sc.settings));
   }
 
   /** Warns once every partition has been read, or else at the end of the application. */

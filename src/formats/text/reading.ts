@@ -14,6 +14,7 @@ import type { RDD } from '../../rdd/rdd.js';
 import { revisable } from '../../rdd/revisable.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import type { TaskContext } from '../../task/task-context.js';
+import type { Profile } from '../cells/kinds.js';
 import type { DecimalMark } from '../cells/numbers.js';
 import { TOPICS } from '../csv/records.js';
 import type { Kinds } from '../json/surveyor.js';
@@ -22,6 +23,7 @@ import type { TableOptions } from '../read-options.js';
 import { readBatches, type TableRange } from './batches.js';
 import type { Layout } from './layout.js';
 import { matchColumns, type NamedRequest, planRange, type Spelling, type TableFile } from './plan-ranges.js';
+import * as profiles from './profiles.js';
 import { marksOfFirstRows, orderOfFirstRows } from './spellings.js';
 import { extentsOf, type Piece, splitRanges, totalBytes } from './splits.js';
 import * as surveys from './surveys.js';
@@ -88,6 +90,11 @@ export class Reading {
   scan(requests: readonly NamedRequest[], count: number, tallies: { add(tallies: Tallies): void }): RDD<ColumnBatch> {
     const read = bound(readBatches, this.options.onBadRow === 'skip', tallies);
     return this.source('scan', count, read, () => this.rangesOf(this.files, requests, this.options));
+  }
+
+  profile(requests: readonly NamedRequest[], count: number): RDD<Profile[]> {
+    const read = bound(profiles.profilePieces, requests.length, this.options.onBadRow === 'skip');
+    return this.source('survey', count, read, () => this.rangesOf(this.files, requests, this.options));
   }
 
   /** What tasks find in the files, in their order. A last row that may be a total is read like any other. */

@@ -43,7 +43,7 @@ export async function stageTable(
     sc,
     rows,
     { name: path, path, attempts },
-    { types, isCompressed: false },
+    { types, isTemporary: true },
   );
   const paths = files.map((file) => childOf(path, file));
   return engine.staged(storedAt(sc, paths), fields);

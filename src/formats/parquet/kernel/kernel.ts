@@ -4,8 +4,8 @@ import { MIB } from '../../../base/units.js';
 
 // biome-ignore format: a list
 export type Routine =
-  | 'compressSnappy' | 'decompressSnappy' | 'decompressLz4' | 'decodeDeltas' | 'encodeRuns' | 'prefixLengths'
-  | 'parseDates' | 'parseDecimals' | 'parseTimestamps'
+  | 'compressSnappy' | 'decompressSnappy' | 'decompressLz4' | 'decodeDeltas' | 'decodeRuns' | 'encodeRuns'
+  | 'storeCells' | 'storeNumbers' | 'parseDates' | 'parseDecimals' | 'parseTimestamps'
   | 'spellDates' | 'spellDecimals' | 'spellTimes' | 'spellTimestamps' | 'splitInstants';
 
 type Exports = Record<Routine, (...integers: number[]) => number> & { heapStart(): number };

@@ -1,10 +1,73 @@
-// The two encodings that the writer needs a loop for.
-import { copyBytes, writeVarint } from './bytes.as';
+// Parquet's hybrid of repeated values and bit-packed groups.
+import { cursor, readVarint, seek, writeVarint } from './bytes.as';
 
+/** In the place of a run's repeated value. */
+const PACKED: i32 = -1;
 /** Shorter repeats are packed with their neighbours. It is a multiple of the eight values in a packed group. */
 const SHORTEST_RUN: usize = 16;
 
-/** Writes words as Parquet's hybrid of runs and packed groups. */
+/**
+ * Writes up to `count` words, and fewer if the input ends. It starts `firstBit` bits into a run that has `firstLeft` more
+ * values. Five words follow them: the bytes that were read, the three arguments to go on with, and the highest value.
+ */
+export function decodeRuns(
+  input: usize,
+  end: usize,
+  output: usize,
+  bits: u32,
+  count: u32,
+  firstBit: u32,
+  firstLeft: u32,
+  firstRepeated: i32,
+): usize {
+  const mask = u32((u64(1) << bits) - 1);
+  const width = (bits + 7) >> 3;
+  const limit = output + 4 * count;
+  let at = input;
+  let bit = firstBit;
+  let left = firstLeft;
+  let repeated = firstRepeated;
+  let highest: u32 = 0;
+  let out = output;
+  while (out < limit) {
+    if (left === 0) {
+      seek(at);
+      const header = u32(readVarint());
+      const isPacked = (header & 1) === 1;
+      const next = cursor + (isPacked ? 0 : width);
+      if (next > end) break;
+      left = isPacked ? (header >> 1) << 3 : header >> 1;
+      repeated = isPacked ? PACKED : load<i32>(cursor) & i32((u64(1) << (8 * width)) - 1);
+      if (!isPacked && left > 0) highest = max(highest, u32(repeated));
+      at = next;
+      continue;
+    }
+    let values = min(left, u32(limit - out) >> 2);
+    if (repeated !== PACKED) {
+      const copies = i32x4.splat(repeated);
+      for (let done: usize = 0; done < 4 * values; done += 16) v128.store(out + done, copies);
+    } else {
+      if (bit + values * bits > 8 * u32(end - at)) values = (8 * u32(end - at) - bit) / bits;
+      if (values === 0) break;
+      for (let i: usize = 0; i < values; i++, bit += bits) {
+        const value = u32(load<u64>(at + (bit >> 3)) >> (bit & 7)) & mask;
+        store<u32>(out + 4 * i, value);
+        highest = max(highest, value);
+      }
+      at += bit >> 3;
+      bit &= 7;
+    }
+    out += 4 * values;
+    left -= values;
+  }
+  store<u32>(out, at - input);
+  store<u32>(out, bit, 4);
+  store<u32>(out, left, 8);
+  store<i32>(out, repeated, 12);
+  store<u32>(out, highest, 16);
+  return out + 20;
+}
+
 export function encodeRuns(input: usize, end: usize, output: usize, bits: u32): usize {
   let out = output;
   let pending = input;
@@ -41,17 +104,4 @@ function pack(input: usize, end: usize, output: usize, bits: u32): usize {
     filled &= 7;
   }
   return start + groups * bits;
-}
-
-/** PLAIN text. The input is the offsets of `count` cells and of their end, and then the cells from the first on. */
-export function prefixLengths(input: usize, _end: usize, output: usize, count: usize): usize {
-  const origin = input + 4 * (count + 1) - load<usize>(input);
-  let out = output;
-  for (let at = input; at < input + 4 * count; at += 4) {
-    const length = load<usize>(at, 4) - load<usize>(at);
-    store<u32>(out, length);
-    copyBytes(out + 4, origin + load<usize>(at), length);
-    out += 4 + length;
-  }
-  return out;
 }

@@ -4,7 +4,7 @@ import type { TextColumn } from '../../../columns/column-batch.js';
 import { contiguousText, sliceColumn } from '../../../columns/columns.js';
 import { owned, runKernel } from '../kernel/kernel.js';
 import { Encoding } from '../metadata.js';
-import type { Values } from '../values.js';
+import { findCells, type Values } from '../values.js';
 import { demand } from './file.js';
 import type { PageBytes } from './page-bytes.js';
 
@@ -43,7 +43,7 @@ function slices(values: Values, width: number): ValueSource {
   };
 }
 
-/** Each cell follows its length. They stay where they lie. */
+/** The cells stay where they lie. */
 function plainCells(page: PageBytes, count: number): TextColumn {
   const starts = new Int32Array(count);
   const ends = new Int32Array(count);
@@ -52,21 +52,6 @@ function plainCells(page: PageBytes, count: number): TextColumn {
     if (end >= 0) return { type: 'text', bytes: page.take(end), starts, ends };
     demand(page.extendTo(2 * page.held.length + 1), TOO_FEW);
   }
-}
-
-function findCells(view: DataView, starts: Int32Array, ends: Int32Array): number {
-  const size = view.byteLength;
-  let at = 0;
-  for (let row = 0; row < starts.length; row++) {
-    const start = at + 4;
-    if (start > size) return -1;
-    const length = view.getInt32(at, true);
-    if (length < 0 || length > size - start) return -1;
-    at = start + length;
-    starts[row] = start;
-    ends[row] = at;
-  }
-  return at;
 }
 
 /** The first bytes of all the values come first, then the second ones, and so on. */

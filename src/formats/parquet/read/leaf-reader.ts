@@ -1,4 +1,5 @@
 import { viewOf } from '../../../base/byte-buffer.js';
+import { codedText } from '../../../columns/coded-text.js';
 import type { Column } from '../../../columns/column-batch.js';
 import { cellCount, gatherColumn, textColumn } from '../../../columns/columns.js';
 import { TextBuilder } from '../../../columns/text-builder.js';
@@ -63,7 +64,9 @@ export class LeafReader {
     const ids = values instanceof Runs ? values.read(present) : undefined;
     const source = ids ? (this.dictionary as Column) : this.convert((values as ValueSource)(present));
     const rows = definitions ? spread(definitions, this.leaf.definition, ids) : ids;
-    return { cells: rows ? gatherColumn(source, rows) : source, definitions, repetitions };
+    if (rows === undefined) return { cells: source, repetitions };
+    const isCoded = ids !== undefined && source.type === 'text';
+    return { cells: isCoded ? codedText(source, rows.slice()) : gatherColumn(source, rows), definitions, repetitions };
   }
 
   private levels(count: number): Omit<Slots, 'cells'> & { present: number } {
@@ -108,17 +111,18 @@ export class LeafReader {
     const levelsUpTo = (highest: number, apart: Uint8Array, levelEncoding?: number): Runs | undefined => {
       if (highest === 0) return undefined;
       demand(dataV2 || levelEncoding === Encoding.runs, `its levels have the encoding ${levelEncoding}`);
-      return new Runs(dataV2 ? apart : afterLength(), 32 - Math.clz32(highest), highest + 1);
+      return Runs.of(dataV2 ? apart : afterLength(), 32 - Math.clz32(highest), highest + 1);
     };
     this.repetitions = levelsUpTo(this.leaf.repetition, levels.subarray(0, dataV2?.repetitionBytes), data?.repetitions);
     this.definitions = levelsUpTo(this.leaf.definition, levels.subarray(dataV2?.repetitionBytes), data?.definitions);
     if (this.leaf.physical === Physical.boolean) {
       const bytes = rest.rest();
-      this.values = encoding === Encoding.runs && bytes.length > 0 ? new Runs(afterLength(), 1, 2) : Runs.ofBits(bytes);
+      this.values = encoding === Encoding.runs && bytes.length > 0 ? Runs.of(afterLength(), 1, 2) : Runs.ofBits(bytes);
     } else if (encoding === Encoding.dictionary || encoding === Encoding.plainDictionary) {
+      rest.keep();
       rest.extendTo(1);
-      const bytes = rest.take(rest.held.length);
-      this.values = new Runs(bytes.subarray(1), bytes[0] ?? 0, this.dictionary ? cellCount(this.dictionary) : 0, rest);
+      const [bits = 0] = rest.take(Math.min(rest.held.length, 1));
+      this.values = new Runs(rest, bits, this.dictionary ? cellCount(this.dictionary) : 0);
       // A chunk of nulls may have no dictionary.
       this.dictionary ??= this.convert(this.leaf.width > 0 ? new Uint8Array(0) : textColumn([]));
     } else this.values = valueSource(encoding, rest, this.leaf.width, slots);

@@ -1,16 +1,16 @@
 // One leaf's values wait here until their row group is full, and then become pages.
+
 import * as zlib from 'node:zlib';
-import { ByteBuffer } from '../../../base/byte-buffer.js';
+import { ByteBuffer, viewOf } from '../../../base/byte-buffer.js';
 import { MIB } from '../../../base/units.js';
 import type { TextColumn } from '../../../columns/column-batch.js';
-import { sliceColumn, withRoom } from '../../../columns/columns.js';
+import { withRoom } from '../../../columns/columns.js';
 import { Dictionary } from '../../../columns/dictionary.js';
-import { TextBuilder } from '../../../columns/text-builder.js';
-import { rowNumbers } from '../../../columns/text-order.js';
 import { bytesOf, owned, runKernel } from '../kernel/kernel.js';
 import { type ChunkMetadata, Codec, Encoding, PAGE_HEADER, type PageHeader, PageType, Physical } from '../metadata.js';
-import { writeStruct } from '../thrift.js';
-import { cellsOf, type Values } from '../values.js';
+import { writeStruct, writeVarint } from '../thrift.js';
+import { cellsOf, findCells, type Values } from '../values.js';
+import { plainCells } from './plain.js';
 import type { LeafPlan } from './schema.js';
 import { boundsOf } from './statistics.js';
 
@@ -36,99 +36,120 @@ const MOST_DISTINCT = 0.7;
 export class ChunkBuilder {
   private definitions = new Uint8Array(0);
   private repetitions = new Uint8Array(0);
-  private fixed = new Uint8Array(0);
-  private readonly cells = new TextBuilder();
+  /** As PLAIN has them, but a boolean takes a byte. */
+  private values = new Uint8Array(0);
   private end: Cut = { slot: 0, value: 0, byte: 0 };
   private readonly cuts: Cut[] = [this.end];
 
   constructor(private readonly leaf: LeafPlan) {}
 
   get sizeInBytes(): number {
-    return this.definitions.length + this.repetitions.length + this.fixed.length + this.cells.sizeInBytes;
+    return this.definitions.length + this.repetitions.length + this.values.length;
   }
 
   /** Adds whole rows. */
   append(values: Values, definitions: Uint8Array, repetitions?: Uint8Array): void {
+    this.appendPlain(
+      values instanceof Uint8Array ? values : plainCells(values, false).values,
+      definitions,
+      repetitions,
+    );
+  }
+
+  appendPlain(values: Uint8Array, definitions: Uint8Array, repetitions?: Uint8Array): void {
+    const { leaf } = this;
     const { slot, value, byte } = this.end;
-    const isFixed = values instanceof Uint8Array;
-    const count = isFixed ? values.length / this.leaf.width : values.starts.length;
+    const count = leaf.width > 0 ? values.length / leaf.width : valuesAmong(definitions, leaf);
     const slots = slot + definitions.length;
-    if (isFixed) this.fixed = appended(this.fixed, byte, values);
-    else this.cells.appendRows(values, rowNumbers(count), 0, count);
+    this.values = appended(this.values, byte, values);
     this.definitions = appended(this.definitions, slot, definitions);
-    if (repetitions && this.leaf.repetition > 0) this.repetitions = appended(this.repetitions, slot, repetitions);
-    this.end = { slot: slots, value: value + count, byte: isFixed ? byte + values.length : this.cells.usedBytes };
+    if (repetitions && leaf.repetition > 0) this.repetitions = appended(this.repetitions, slot, repetitions);
+    this.end = { slot: slots, value: value + count, byte: byte + values.length };
     const start = this.cuts[this.cuts.length - 1];
     if (slots - start.slot >= PAGE_SLOTS || this.end.byte - start.byte >= PAGE_BYTES) this.cuts.push(this.end);
   }
 
-  writeTo(sink: Sink, codec: number): ChunkMetadata {
+  /** A temporary file is read once and soon, so it has no compression, checksums, bounds or dictionaries of numbers. */
+  writeTo(sink: Sink, isTemporary: boolean): ChunkMetadata {
     const { leaf, cuts, end } = this;
     if (cuts.at(-1) !== end) cuts.push(end);
-    const pages = cuts
-      .slice(1)
-      .map((to, page) => ({ from: cuts[page], to, values: this.valuesBetween(cuts[page], to) }));
-    const dictionary = this.dictionaryOf(pages.map(({ values }) => values));
+    const pages = cuts.slice(1).map((to, page) => ({ from: cuts[page], to }));
+    const dictionary = isTemporary && leaf.width > 0 ? undefined : this.dictionaryOf(pages);
     const start = sink.position;
     let size = 0;
     if (dictionary !== undefined) {
+      const { keys } = dictionary;
       const header = { type: PageType.dictionary, dictionary: { values: dictionary.size, encoding: Encoding.plain } };
-      size += writePage(sink, codec, header, [this.plain(dictionary.keys)]);
+      size += writePage(sink, isTemporary, header, [
+        keys instanceof Uint8Array ? keys : owned(plainCells(keys, false).values),
+      ]);
     }
     const dataOffset = sink.position;
     const encoding = dictionary ? Encoding.dictionary : Encoding.plain;
-    for (const [page, { from, to, values }] of pages.entries()) {
+    for (const [page, { from, to }] of pages.entries()) {
       const data = { values: to.slot - from.slot, encoding, definitions: Encoding.runs, repetitions: Encoding.runs };
-      size += writePage(sink, codec, { type: PageType.data, data }, [
+      const hasNoNulls = to.value - from.value === data.values;
+      size += writePage(sink, isTemporary, { type: PageType.data, data }, [
         ...levels(this.repetitions.subarray(from.slot, to.slot), leaf.repetition),
-        ...levels(this.definitions.subarray(from.slot, to.slot), leaf.definition),
-        ...(dictionary ? ids(dictionary.ids[page], dictionary.size) : [this.plain(values)]),
+        ...levels(this.definitions.subarray(from.slot, to.slot), leaf.definition, hasNoNulls),
+        ...(dictionary ? ids(dictionary.ids[page], dictionary.size) : [this.plainBetween(from, to)]),
       ]);
     }
     // Comparing every cell of a column of text would cost as much as writing it.
-    const distinct =
-      dictionary?.keys ?? (leaf.width > 0 && end.value > 0 ? this.valuesBetween(cuts[0], end) : undefined);
+    const distinct = dictionary?.keys ?? (leaf.width > 0 && end.value > 0 && this.values.subarray(0, end.byte));
     return {
       physical: leaf.physical,
       encodings: [...new Set([Encoding.plain, Encoding.runs, encoding])],
       path: leaf.path,
-      codec,
+      codec: isTemporary ? Codec.none : Codec.snappy,
       values: end.slot,
       size,
       storedSize: sink.position - start,
       dataOffset,
       dictionaryOffset: dictionary && start,
-      statistics: { nulls: end.slot - end.value, ...(distinct && boundsOf(distinct, leaf.physical)) },
+      statistics: { nulls: end.slot - end.value, ...(distinct && !isTemporary && boundsOf(distinct, leaf.physical)) },
     };
   }
 
-  private valuesBetween(from: Cut, to: Cut): Values {
-    return this.leaf.width > 0
-      ? this.fixed.subarray(from.byte, to.byte)
-      : sliceColumn(this.cells.column(), from.value, to.value);
+  private cellsBetween(from: Cut, to: Cut): TextColumn {
+    const bytes = this.values.subarray(from.byte, to.byte);
+    if (this.leaf.width > 0) return cellsOf(bytes, this.leaf.width);
+    const [starts, ends] = [new Int32Array(to.value - from.value), new Int32Array(to.value - from.value)];
+    findCells(viewOf(bytes), starts, ends);
+    return { type: 'text', bytes, starts, ends };
   }
 
-  private dictionaryOf(pages: readonly Values[]): { keys: Values; size: number; ids: Int32Array[] } | undefined {
+  private dictionaryOf(
+    pages: readonly { from: Cut; to: Cut }[],
+  ): { keys: Values; size: number; ids: Int32Array[] } | undefined {
     const { physical, width } = this.leaf;
     if (physical === Physical.boolean || this.end.value < FEWEST_FOR_A_DICTIONARY) return undefined;
     const dictionary = new Dictionary();
     const ids: Int32Array[] = [];
-    for (const [page, values] of pages.entries()) {
-      ids.push(dictionary.intern(cellsOf(values, width)));
+    for (const { from, to } of pages) {
+      ids.push(dictionary.intern(this.cellsBetween(from, to)));
       const isTooLarge = dictionary.keys().bytes.length > MOST_DICTIONARY_BYTES;
-      if (isTooLarge || dictionary.size > MOST_DISTINCT * this.cuts[page + 1].value) return undefined;
+      if (isTooLarge || dictionary.size > MOST_DISTINCT * to.value) return undefined;
     }
     const keys = dictionary.keys();
     return { keys: width > 0 ? owned(keys.bytes) : keys, size: dictionary.size, ids };
   }
 
-  private plain(values: Values): Uint8Array {
-    if (!(values instanceof Uint8Array)) return withLengths(values);
+  private plainBetween(from: Cut, to: Cut): Uint8Array {
+    const values = this.values.subarray(from.byte, to.byte);
     if (this.leaf.physical !== Physical.boolean) return values;
     const bits = new Uint8Array(Math.ceil(values.length / 8));
     for (let i = 0; i < values.length; i++) bits[i >> 3] |= values[i] << (i & 7);
     return bits;
   }
+}
+
+function valuesAmong(definitions: Uint8Array, { definition }: LeafPlan): number {
+  if (definition === 1 && !Buffer.from(definitions.buffer, definitions.byteOffset, definitions.length).includes(0))
+    return definitions.length;
+  let count = 0;
+  for (let slot = 0; slot < definitions.length; slot++) count += Number(definitions[slot] === definition);
+  return count;
 }
 
 function appended(array: Uint8Array<ArrayBuffer>, at: number, more: Uint8Array): Uint8Array<ArrayBuffer> {
@@ -137,24 +158,23 @@ function appended(array: Uint8Array<ArrayBuffer>, at: number, more: Uint8Array):
   return larger;
 }
 
-/** The cells lie end to end. */
-function withLengths({ bytes, starts, ends }: TextColumn): Uint8Array {
-  const count = starts.length;
-  if (count === 0) return new Uint8Array(0);
-  const cells = bytes.subarray(starts[0], ends[count - 1]);
-  return owned(
-    runKernel('prefixLengths', [starts.subarray(0, 1), ends, cells], 4 * count + cells.length, count) as Uint8Array,
-  );
-}
-
 function runsOf(values: Int32Array, bits: number): Uint8Array {
   return owned(runKernel('encodeRuns', [values], 5 * values.length + 64, bits) as Uint8Array);
 }
 
-function levels(values: Uint8Array, highest: number): Uint8Array[] {
+function levels(values: Uint8Array, highest: number, areAllHighest = false): Uint8Array[] {
   if (highest === 0) return [];
-  const runs = runsOf(new Int32Array(values), 32 - Math.clz32(highest));
+  const runs = areAllHighest
+    ? oneRun(values.length, highest)
+    : runsOf(new Int32Array(values), 32 - Math.clz32(highest));
   return [bytesOf(Uint32Array.of(runs.length)), runs];
+}
+
+function oneRun(count: number, level: number): Uint8Array {
+  const out = new ByteBuffer();
+  writeVarint(out, 2 * count);
+  out.push(level);
+  return out.take();
 }
 
 function ids(values: Int32Array, dictionarySize: number): Uint8Array[] {
@@ -165,18 +185,21 @@ function ids(values: Int32Array, dictionarySize: number): Uint8Array[] {
 /** Returns its size without compression. */
 function writePage(
   sink: Sink,
-  codec: number,
+  isTemporary: boolean,
   header: Omit<PageHeader, 'size' | 'storedSize'>,
   pieces: Uint8Array[],
 ): number {
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  const body =
-    codec === Codec.none
-      ? Buffer.concat(pieces)
-      : (runKernel('compressSnappy', pieces, size + (size >> 2) + 32) as Uint8Array);
+  const body = isTemporary ? undefined : runKernel('compressSnappy', pieces, size + (size >> 2) + 32);
   const out = new ByteBuffer();
-  writeStruct(out, PAGE_HEADER, { ...header, size, storedSize: body.length, checksum: zlib.crc32(body) | 0 });
-  sink.write(out.bytes.subarray(0, out.length));
-  sink.write(body);
+  writeStruct(out, PAGE_HEADER, {
+    ...header,
+    size,
+    storedSize: body?.length ?? size,
+    checksum: body && zlib.crc32(body) | 0,
+  });
+  const stored = body ? [body] : pieces;
+  sink.write(Buffer.concat([out.bytes.subarray(0, out.length), ...stored.slice(0, -1)]));
+  sink.write(stored[stored.length - 1]);
   return out.length + size;
 }

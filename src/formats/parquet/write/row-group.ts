@@ -6,6 +6,7 @@ import type { RowGroup } from '../metadata.js';
 import { isNested } from '../stored-types.js';
 import { ChunkBuilder, type Sink } from './chunk.js';
 import { encodeCells } from './encode.js';
+import { plainColumn } from './plain.js';
 import { type FileSchema, isJsonText } from './schema.js';
 import * as nested from './shred.js';
 import * as vectorLeaves from './vectors.js';
@@ -31,8 +32,8 @@ export class RowGroupBuilder {
     this.rows += length;
   }
 
-  writeTo(sink: Sink, codec: number): RowGroup {
-    const chunks = this.chunks.flat().map((chunk) => ({ offset: 0, metadata: chunk.writeTo(sink, codec) }));
+  writeTo(sink: Sink, isTemporary: boolean): RowGroup {
+    const chunks = this.chunks.flat().map((chunk) => ({ offset: 0, metadata: chunk.writeTo(sink, isTemporary) }));
     return { chunks, rows: this.rows, size: chunks.reduce((sum, { metadata }) => sum + metadata.size, 0) };
   }
 
@@ -50,6 +51,11 @@ export class RowGroupBuilder {
       return;
     }
     const cells = column.type === 'list' ? text.asText(column, isJsonText(field.type)) : column;
+    const plain = plainColumn(cells, leaves[0]);
+    if (plain !== undefined) {
+      chunks[0].appendPlain(plain.values, plain.definitions);
+      return;
+    }
     const definitions = new Uint8Array(cellCount(cells));
     const count = cells.type === 'text' ? markFilled(cells, definitions) : markNumbers(cells, definitions);
     const present =

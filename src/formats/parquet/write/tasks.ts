@@ -29,7 +29,7 @@ export interface WritePlan {
   readonly types: readonly ColumnType[];
   /** The columns that name folders, and so are not in the files. */
   readonly partitionBy: readonly number[];
-  readonly codec: number;
+  readonly isTemporary: boolean;
 }
 
 export interface WrittenFile extends SourceFile {
@@ -159,7 +159,7 @@ class OpenFiles {
     for (const [folder, group] of this.waiting) {
       const file = this.open.get(folder) ?? new OpenFile(this.plan, this.task);
       this.open.set(folder, file);
-      file.groups.push(group.writeTo(file, this.plan.codec));
+      file.groups.push(group.writeTo(file, this.plan.isTemporary));
       if (this.open.size > MOST_OPEN_FILES) this.end(folder);
     }
     this.waiting.clear();
