@@ -5,7 +5,7 @@ import { sampleText, skipLines } from '../csv/sample.js';
 import type { ReadOptions } from '../read-options.js';
 import { headOf, type TextFile } from './inspect.js';
 import { withLineReader } from './line-reader.js';
-import { type LineChunk, readChunks } from './lines.js';
+import { type LineChunk, lendChunks, readChunks } from './lines.js';
 import { type ByteRange, extentsOf, splitRanges, totalBytes } from './splits.js';
 import { type Paths, textFilesOf, wholeRange } from './staged-inputs.js';
 import { HEAD_BYTES } from './staging.js';
@@ -18,9 +18,17 @@ export async function readLineChunks(
   inputs: Paths,
   options: LineOptions = {},
 ): Promise<RDD<LineChunk>> {
+  return sc.source({ name: 'scan', splits: await splitsOf(sc, inputs, options), read: readChunks, extentsOf });
+}
+
+/** The same without copying, for a `mapPartitions` that is done with each chunk before it takes the next. */
+export async function borrowLineChunks(sc: SparkContext, inputs: Paths, options: LineOptions): Promise<RDD<LineChunk>> {
+  return sc.sourceOfBatches({ name: 'scan', splits: await splitsOf(sc, inputs, options), read: lendChunks, extentsOf });
+}
+
+async function splitsOf(sc: SparkContext, inputs: Paths, options: LineOptions) {
   const ranges = await rangesOf(sc, inputs, options);
-  const splits = splitRanges(ranges, partitionsForBytes(totalBytes(ranges), sc.settings));
-  return sc.source({ name: 'scan', splits, read: readChunks, extentsOf });
+  return splitRanges(ranges, partitionsForBytes(totalBytes(ranges), sc.settings));
 }
 
 /** The first lines of the inputs. Standard input can still be read afterwards. */

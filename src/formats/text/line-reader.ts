@@ -8,6 +8,8 @@ import { type Content, hasKnownSize, openContent, type TextSource } from './cont
 /** Small enough that a chunk and what is made of it stay in the processor's cache. */
 export const CHUNK_BYTES = 256 * KIB;
 const PEEK_BYTES = 4 * KIB;
+/** V8 maps fresh pages for each string that is much longer. */
+const WINDOW_BYTES = 64 * KIB;
 
 /** A line is not UTF-8. */
 export class InvalidText extends TsparkError {}
@@ -129,16 +131,25 @@ export class LineReader {
 /** Calls `visit` with the bounds of each line, less its line end. `lines` ends with a line end. */
 export function forEachLine(lines: Buffer, visit: (start: number, end: number) => void): void {
   // In Latin-1 a character is a byte, and strings are searched with less overhead than buffers are.
-  const text = lines.toString('latin1');
-  const next = (lineEnd: string, from: number): number => (text.indexOf(lineEnd, from) + 1 || text.length + 1) - 1;
-  let nextLf = -1;
-  let nextCr = -1;
-  for (let start = 0; start < text.length; ) {
+  let text = '';
+  let base = 0;
+  const next = (lineEnd: string, from: number): number =>
+    base + (text.indexOf(lineEnd, from - base) + 1 || text.length + 1) - 1;
+  let nextLf = 0;
+  let nextCr = 0;
+  for (let start = 0; start < lines.length; ) {
     if (nextLf < start) nextLf = next('\n', start);
     if (nextCr < start) nextCr = next('\r', start);
     const end = Math.min(nextLf, nextCr);
+    if (end === base + text.length && end < lines.length) {
+      base = Math.max(start, end);
+      text = lines.toString('latin1', base, base + WINDOW_BYTES);
+      nextLf = next('\n', base);
+      nextCr = next('\r', base);
+      continue;
+    }
     visit(start, end);
-    start = nextLf === end + 1 ? end + 2 : end + 1;
+    start = lines[end] === CR && lines[end + 1] === LF ? end + 2 : end + 1;
   }
 }
 

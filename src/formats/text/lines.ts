@@ -35,6 +35,10 @@ export function* readChunks(pieces: readonly Piece[], task: TaskContext): Genera
   }
 }
 
+export function* lendChunks(pieces: readonly Piece[], task: TaskContext): Generator<LineChunk[]> {
+  for (const chunk of borrowedChunks(pieces, task, CHUNK_BYTES)) yield [chunk];
+}
+
 export function* readLines(pieces: readonly Piece[], task: TaskContext): Generator<string[]> {
   for (const { bytes } of borrowedChunks(pieces, task, STRING_CHUNK_BYTES)) {
     const lines: string[] = [];
