@@ -33,10 +33,10 @@ const OPTIONS = {
 
 type Job = JobContext<typeof OPTIONS>;
 
-const TRAINING_OPTIONS = [
-  ...['k', 'phrases', 'optimizer', 'iterations', 'docConcentration', 'topicConcentration', 'subsamplingRate'],
-  ...['learningOffset', 'learningDecay', 'stopWords', 'minDf', 'maxDf', 'vocabSize', 'holdout'],
-];
+const PRIORS = ['docConcentration', 'topicConcentration'] as const;
+const ONLINE_OPTIONS = ['subsamplingRate', 'learningOffset', 'learningDecay'];
+const VOCABULARY_OPTIONS = ['phrases', 'stopWords', 'minDf', 'maxDf', 'vocabSize'];
+const TRAINING_OPTIONS = ['k', 'optimizer', 'iterations', 'holdout', ...PRIORS, ...ONLINE_OPTIONS, ...VOCABULARY_OPTIONS];
 const REMEDY = 'Give --text COL, or --doc COL --term COL, or --lines for plain text.';
 
 const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
@@ -61,10 +61,7 @@ export default defineJob({
   async run(job) {
     const { sc, options, metrics } = job;
     const { holdout, docTopics, report, topTerms } = options;
-    const forTraining = TRAINING_OPTIONS.find((name) => job.given.has(name));
-    if (options.model !== undefined && forTraining !== undefined) {
-      throw new UsageError(`${flagOf(forTraining)} needs a training, and --model trains nothing`);
-    }
+    checkCall(job);
     const saved = options.model === undefined ? undefined : LDA.load(sc, options.model);
     const hasInput = job.inputs.length > 0 || usesDocuments(options);
     const corpus = hasInput ? await readCorpus(job) : Corpus.from(sc.emptyRDD<string>());
@@ -85,6 +82,21 @@ export default defineJob({
     await job.write(assigns ? model.transformTable(corpus) : model.topicTable(topTerms));
   },
 });
+
+function checkCall({ options, given }: Job): void {
+  const forTraining = TRAINING_OPTIONS.find((name) => given.has(name));
+  if (options.model !== undefined && forTraining !== undefined) {
+    throw new UsageError(`${flagOf(forTraining)} needs a training, and --model trains nothing`);
+  }
+  const forOnline = ONLINE_OPTIONS.find((name) => given.has(name));
+  if (options.optimizer !== 'online' && forOnline !== undefined) {
+    throw new UsageError(`${flagOf(forOnline)} goes with --optimizer online`);
+  }
+  const low = PRIORS.find((name) => Number(options[name]) <= 1);
+  if (options.optimizer === 'em' && low !== undefined) {
+    throw new UsageError(`${flagOf(low)} must be above 1 with --optimizer em, not ${options[low]}`);
+  }
+}
 
 async function train(job: Job, documents: Corpus): Promise<LDAModel> {
   const { k: candidates, ...given } = job.options;

@@ -18,6 +18,8 @@ export interface FoldedBlock extends FactorBlock, RatingBlock {
   readonly unknown: number;
 }
 
+export type Tally = Record<'known' | 'unknown', number>;
+
 export async function foldIn(
   objective: Objective,
   items: RDD<FactorBlock>,
@@ -70,4 +72,4 @@ function onlyKnown(block: RatingBlock, isKnown: (column: number) => boolean): Ra
   };
 }
 
-export const unknownOf = (block: FoldedBlock): number => block.unknown;
+export const tallyOf = (block: FoldedBlock): Tally => ({ known: rowCount(block), unknown: block.unknown });

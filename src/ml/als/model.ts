@@ -1,3 +1,4 @@
+import { TsparkError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import { STAYS_ON_DRIVER } from '../../closure/protocol.js';
 import type { ColumnBatch } from '../../columns/column-batch.js';
@@ -133,7 +134,13 @@ export class ALSModel {
     const blocks = Ratings.of(ratings).blocks(parts.users.getNumPartitions(), parameters.implicit);
     const folded = await folding.foldIn(this.objective, parts.items, blocks);
     const sc = folded.context;
-    const unknown = await sc.describedAs('fold in users', () => folded.map<number>(bound(folding.unknownOf)).sum());
+    const tallies = await sc.describedAs('fold in users', () => folded.map<folding.Tally>(bound(folding.tallyOf)).collect());
+    const unknown = tallies.reduce((sum, tally) => sum + tally.unknown, 0);
+    if (unknown > 0 && tallies.every(({ known }) => known === 0)) {
+      throw new TsparkError('The model knows none of the items in the ratings to fold in', {
+        remedy: "Check which column has the items, and that they are spelt as in the model's training.",
+      });
+    }
     if (unknown > 0) sc.logger('ALS').warn(`Users left out because the model knows none of their items: ${unknown}`);
     const [users, rated] = [folded as RDD<unknown> as RDD<FactorBlock>, folded as RDD<unknown> as RDD<Rated>];
     return new ALSModel(parameters, this.summary, {
