@@ -36,7 +36,15 @@ type Job = JobContext<typeof OPTIONS>;
 const PRIORS = ['docConcentration', 'topicConcentration'] as const;
 const ONLINE_OPTIONS = ['subsamplingRate', 'learningOffset', 'learningDecay'];
 const VOCABULARY_OPTIONS = ['phrases', 'stopWords', 'minDf', 'maxDf', 'vocabSize'];
-const TRAINING_OPTIONS = ['k', 'optimizer', 'iterations', 'holdout', ...PRIORS, ...ONLINE_OPTIONS, ...VOCABULARY_OPTIONS];
+const TRAINING_OPTIONS = [
+  'k',
+  'optimizer',
+  'iterations',
+  'holdout',
+  ...PRIORS,
+  ...ONLINE_OPTIONS,
+  ...VOCABULARY_OPTIONS,
+];
 const REMEDY = 'Give --text COL, or --doc COL --term COL, or --lines for plain text.';
 
 const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;

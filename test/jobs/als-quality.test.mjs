@@ -167,7 +167,8 @@ test('--fold-in leaves the figures of --holdout as they are, and is not saved in
 
 test('--fold-in warns of users with no known item, and fails if it has no others', async () => {
   const cwd = folderWith({ all: 'user,item,rating\na,x,1\nb,x,2\nb,y,3\n' });
-  const fold = (rows) => tspark(argsOf('submit als all --iterations 1 --fold-in -'), { cwd, input: `user,item,rating\n${rows}` });
+  const fold = (rows) =>
+    tspark(argsOf('submit als all --iterations 1 --fold-in -'), { cwd, input: `user,item,rating\n${rows}` });
   const [some, none] = [await fold('c,x,1\nd,z,1\n'), await fold('d,z,1\n')];
   assert.deepEqual([some.status, none.status, none.stdout], [0, 1, '']);
   assert.match(some.stderr, /knows none of their items: 1/);

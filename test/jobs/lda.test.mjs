@@ -219,3 +219,16 @@ test('an empty holdout has no metrics, and a default of em explains itself', asy
   const { stderr } = await tspark(args, { input: 'd,t,c\n1,a,900\n2,b,800\n' });
   assert.match(stderr, /default optimizer for very large counts is em.*choose the gibbs/s);
 });
+
+test("another optimizer's setting is refused by its flag", async () => {
+  const errorOf = async (flags) => (await tspark(`submit lda ${TAGS} ${flags}`.split(' '))).stderr;
+  assert.match(await errorOf('--learning-decay 0.6'), /--learning-decay goes with --optimizer online/);
+  assert.match(await errorOf('--optimizer em --doc-concentration 1'), /--doc-concentration must be above 1/);
+});
+
+test('every count is read from LIBSVM files that share a partition', async () => {
+  const counts = [1, 2, 3, 4, 5, 6, 7, 8];
+  const cwd = folderWith(Object.fromEntries(counts.map((n) => [`${n}.libsvm`, `0 ${n}0:1 ${n}1:${n}\n`.repeat(3)])));
+  const { stderr } = await succeed('submit --parallelism 1 lda . --k 2 --iterations 1'.split(' '), { cwd });
+  assert.match(stderr, /132 tokens of 16 terms in 24 documents/);
+});

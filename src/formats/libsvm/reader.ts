@@ -8,12 +8,9 @@ import type { SparkContext } from '../../rdd/spark-context.js';
 import type { ColumnRequest, TableOptions } from '../read-options.js';
 import type { ColumnType, Table } from '../table.js';
 import { peekLines, readLineChunks } from '../text/line-chunks.js';
-import { forEachLine } from '../text/line-reader.js';
 import type { LineChunk } from '../text/lines.js';
 import { TypedTable } from '../typed-table.js';
-
-const SPACE = 0x20;
-const HASH = 0x23;
+import { splitPoints } from './split-points.js';
 
 export async function openPoints(sc: SparkContext, inputs: readonly string[], options: TableOptions): Promise<Table> {
   protectInputs(sc, inputs);
@@ -69,31 +66,7 @@ class PointTable extends TypedTable {
 
 export function* pointBatches(indices: readonly number[], chunks: Iterable<LineChunk>): Generator<ColumnBatch> {
   for (const { bytes } of chunks) {
-    const columns = splitPoints(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    const columns = splitPoints(bytes);
     yield { length: columns[0].starts.length, columns: indices.map((index) => columns[index]) };
   }
-}
-
-/** Each line's label, and what follows it up to a comment. The cells stay where they lie. */
-function splitPoints(lines: Buffer): TextColumn[] {
-  const edges: number[][] = [[], [], [], []];
-  forEachLine(lines, (lineStart, lineEnd) => {
-    let [start, end] = [lineStart, lineStart];
-    while (end < lineEnd && lines[end] !== HASH) end++;
-    while (start < end && lines[start] <= SPACE) start++;
-    while (start < end && lines[end - 1] <= SPACE) end--;
-    if (start === end) return;
-    let labelEnd = start;
-    while (labelEnd < end && lines[labelEnd] > SPACE) labelEnd++;
-    let featuresStart = labelEnd;
-    while (featuresStart < end && lines[featuresStart] <= SPACE) featuresStart++;
-    for (const [index, edge] of [start, labelEnd, featuresStart, end].entries()) edges[index].push(edge);
-  });
-  const bytes = new Uint8Array(lines.buffer, lines.byteOffset, lines.length);
-  return [0, 2].map((at) => ({
-    type: 'text',
-    bytes,
-    starts: Int32Array.from(edges[at]),
-    ends: Int32Array.from(edges[at + 1]),
-  }));
 }

@@ -134,7 +134,9 @@ export class ALSModel {
     const blocks = Ratings.of(ratings).blocks(parts.users.getNumPartitions(), parameters.implicit);
     const folded = await folding.foldIn(this.objective, parts.items, blocks);
     const sc = folded.context;
-    const tallies = await sc.describedAs('fold in users', () => folded.map<folding.Tally>(bound(folding.tallyOf)).collect());
+    const tallies = await sc.describedAs('fold in users', () =>
+      folded.map<folding.Tally>(bound(folding.tallyOf)).collect(),
+    );
     const unknown = tallies.reduce((sum, tally) => sum + tally.unknown, 0);
     if (unknown > 0 && tallies.every(({ known }) => known === 0)) {
       throw new TsparkError('The model knows none of the items in the ratings to fold in', {

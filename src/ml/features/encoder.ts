@@ -133,13 +133,8 @@ class ColumnEncoder {
   private idsOfIndices({ indices, highest }: NonNullable<Pairs['rising']>, names: TextColumn): Int32Array {
     this.idsByIndex = withRoom(this.idsByIndex, highest + 1);
     const { idsByIndex } = this;
-    const unknown: number[] = [];
-    for (let at = 0; at < indices.length; at++) {
-      const id = idsByIndex[indices[at]];
-      if (id === 0) unknown.push(at);
-      else indices[at] = id - 1;
-    }
-    const found = this.idsOf(gatherText(names, new Int32Array(unknown)));
+    const unknown = lookUp(indices, idsByIndex);
+    const found = this.idsOf(gatherText(names, unknown));
     for (let i = 0; i < found.length; i++) {
       idsByIndex[indices[unknown[i]]] = found[i] + 1;
       indices[unknown[i]] = found[i];
@@ -163,6 +158,19 @@ class ColumnEncoder {
 }
 
 let places = new Int32Array(0);
+let misses = new Int32Array(0);
+
+/** Replaces each index that has an id by it, and gives the places of the others, valid until the next call. */
+function lookUp(indices: Int32Array, idsByIndex: Int32Array): Int32Array {
+  misses = withRoom(misses, indices.length);
+  let count = 0;
+  for (let at = 0; at < indices.length; at++) {
+    const id = idsByIndex[indices[at]];
+    if (id === 0) misses[count++] = at;
+    else indices[at] = id - 1;
+  }
+  return misses.subarray(0, count);
+}
 
 /** Adds up the values of an id that a row has twice, in place. */
 function sumRepeats(ids: Int32Array, { offsets, values }: Pairs): void {

@@ -1,5 +1,9 @@
 // Splits cells of `name:value name:value` into names and numbers. pairs.ts stages the cells, and holds the twin.
-import { parseDecimal } from '../../formats/csv/decimal.as';
+// Each step is a short loop of its own, since V8 keeps the variables of a long one on the stack.
+// Text is addressed from `origin`, and 64 more bytes must be readable after it.
+import { parseDecimal, parseShortDecimal } from '../../formats/csv/decimal.as';
+
+export { readShortPairs } from './short-pairs.as';
 
 const SPACE: u8 = 32;
 const COLON: u8 = 58;
@@ -9,86 +13,133 @@ const LOW_NIBBLES: u64 = (u64(0x0f0f0f0f) << 32) | 0x0f0f0f0f;
 const EVEN_BYTES: u64 = (u64(0x00ff00ff) << 32) | 0x00ff00ff;
 const EVEN_HALVES: u64 = (u64(0xffff) << 32) | 0xffff;
 
-/** Whether every name that `splitPairs` last found is a short whole number with no zero in front. */
-export let namesAreIndices = true;
-/** The highest of them, if they also have at most eight digits and rise along each row. Otherwise -1. */
-export let highestIndex: i32 = -1;
-
-export function heapStart(): usize {
+export function firstFreeAddress(): usize {
   return (__heap_base + 63) & ~63;
 }
 
-/**
- * The text of cell i lies from `origin + starts[i]` to `origin + ends[i]`, and 16 more bytes must be readable. Names are
- * given in the same way. A value that is absent or not a plain decimal is NaN. Returns how many of those there are.
- */
-// biome-ignore format: the input, then the output
-export function splitPairs(
-  rows: i32, origin: usize, starts: usize, ends: usize,
-  offsets: usize, nameStarts: usize, nameEnds: usize, values: usize, indices: usize,
-): i32 {
-  const spaces = i8x16.splat(SPACE);
-  const colons = i8x16.splat(COLON);
-  let count = 0;
-  let unread = 0;
-  let areIndices = true;
-  let highest = 0;
-  let disorders = 0;
+/** Writes the start and the end of each word of the cells to `edges`, and each cell's first word to `offsets`. */
+export function findWords(rows: i32, origin: usize, starts: usize, ends: usize, offsets: usize, edges: usize): i32 {
+  let next = edges;
   store<i32>(offsets, 0);
   for (let row = 0; row < rows; row++) {
-    const cellEnd = origin + load<i32>(ends + (row << 2));
-    let previous = -1;
-    for (let start = origin + load<i32>(starts + (row << 2)); start < cellEnd; ) {
-      let end = start;
-      let lastColon: usize = 0;
-      let length: u32;
-      do {
-        const text = v128.load(end);
-        length = min(u32(ctz(i8x16.bitmask(i8x16.le_u(text, spaces)) | 0x10000)), u32(cellEnd - end));
-        const found = i8x16.bitmask(i8x16.eq(text, colons)) & ((1 << length) - 1);
-        if (found !== 0) lastColon = end + 31 - clz(found);
-        end += length;
-      } while (length === 16);
-
-      if (end > start) {
-        let value: f64 = NaN;
-        if (lastColon !== 0) {
-          const digit = u32(load<u8>(lastColon + 1)) - ZERO;
-          if (end === lastColon + 2 && digit < 10) value = f64(i32(digit));
-          else if (end > lastColon + 1) value = inline.always(parseDecimal(lastColon + 1, end, POINT));
-        }
-        if (areIndices) areIndices = inline.always(isIndex(start, lastColon - start));
-        if (areIndices) {
-          const index = inline.always(indexAt(start, lastColon - start));
-          disorders += i32(index <= previous);
-          previous = index;
-          store<i32>(indices + (count << 2), index);
-        }
-        unread += i32(!(value <= Infinity));
-        store<i32>(nameStarts + (count << 2), i32(start - origin));
-        store<i32>(nameEnds + (count << 2), i32((lastColon === 0 ? end : lastColon) - origin));
-        store<f64>(values + (count << 3), value);
-        count++;
-      }
-      start = end + 1;
+    const end = load<u32>(ends + (row << 2));
+    let inWord: u64 = 0;
+    // The place after the cell counts as a space, which ends its last word.
+    for (let at = load<u32>(starts + (row << 2)), last = at < end ? end + 1 : at; at < last; at += 64) {
+      let letters = inline.always(lettersAt(origin + at));
+      if (end - at < 64) letters &= (u64(1) << (end - at)) - 1;
+      const changes = letters ^ ((letters << 1) | inWord);
+      inWord = letters >> 63;
+      inline.always(writePlaces(changes, at, next));
+      next += usize(popcnt(changes)) << 2;
     }
-    highest = max(highest, previous);
-    store<i32>(offsets + (row << 2), count, 4);
+    store<i32>(offsets + (row << 2), i32(next - edges) >> 3, 4);
   }
-  namesAreIndices = areIndices;
-  highestIndex = areIndices && disorders === 0 ? highest : -1;
+  return i32(next - edges) >> 3;
+}
+
+/** A bit for each of 64 bytes that is above a space. */
+function lettersAt(at: usize): u64 {
+  const low = inline.always(spacesAt(at)) | (inline.always(spacesAt(at + 16)) << 16);
+  const high = inline.always(spacesAt(at + 32)) | (inline.always(spacesAt(at + 48)) << 16);
+  return ~(u64(low) | (u64(high) << 32));
+}
+
+function spacesAt(at: usize): u32 {
+  return i8x16.bitmask(i8x16.le_u(v128.load(at), i8x16.splat(SPACE)));
+}
+
+/** Four at a time, so that the loop's length is foreseen. It may write three numbers too many. */
+function writePlaces(bits: u64, first: u32, target: usize): void {
+  for (; bits !== 0; target += 16) {
+    store<u32>(target, first + u32(ctz(bits)));
+    bits &= bits - 1;
+    store<u32>(target, first + u32(ctz(bits)), 4);
+    bits &= bits - 1;
+    store<u32>(target, first + u32(ctz(bits)), 8);
+    bits &= bits - 1;
+    store<u32>(target, first + u32(ctz(bits)), 12);
+    bits &= bits - 1;
+  }
+}
+
+/** A name runs to the last colon of its word, or else to the word's end. */
+export function findNames(count: i32, origin: usize, edges: usize, nameStarts: usize, nameEnds: usize): void {
+  for (let at: usize = 0; at < usize(count) << 2; at += 4, edges += 8) {
+    const start = load<u32>(edges);
+    const end = load<u32>(edges, 4);
+    let nameEnd = end;
+    let from = start;
+    do {
+      const colons = i8x16.bitmask(i8x16.eq(v128.load(origin + from), i8x16.splat(COLON)));
+      const found = colons & ((1 << min(end - from, 16)) - 1);
+      nameEnd = found === 0 ? nameEnd : from + 31 - clz(found);
+      from += 16;
+    } while (from < end);
+    store<u32>(nameStarts + at, start);
+    store<u32>(nameEnds + at, nameEnd);
+  }
+}
+
+/** A value that is absent or not a plain decimal is NaN. Returns how many of those there are. */
+export function readValues(count: i32, origin: usize, edges: usize, nameEnds: usize, values: usize): i32 {
+  let unread = readShortValues(count, origin, edges, nameEnds, values);
+  for (let pair = 0; unread > 0 && pair < count; pair++) {
+    const start = origin + load<u32>(nameEnds + (pair << 2)) + 1;
+    const end = origin + load<u32>(edges + (pair << 3), 4);
+    if (load<f64>(values + (pair << 3)) <= Infinity || start >= end) continue;
+    const value = parseDecimal(start, end, POINT);
+    store<f64>(values + (pair << 3), value);
+    unread -= i32(value <= Infinity);
+  }
   return unread;
 }
 
-/** Up to eight digits at once: neighbours merge into numbers of two digits, then of four, then of eight. More give -1. */
+function readShortValues(count: i32, origin: usize, edges: usize, nameEnds: usize, values: usize): i32 {
+  let unread = 0;
+  for (const last = values + (count << 3); values < last; values += 8, edges += 8, nameEnds += 4) {
+    const start = origin + load<u32>(nameEnds) + 1;
+    const end = origin + load<u32>(edges, 4);
+    let value: f64 = NaN;
+    if (end === start + 1 && u32(load<u8>(start)) - ZERO < 10) value = f64(i32(load<u8>(start)) - i32(ZERO));
+    else if (end > start) value = inline.always(parseShortDecimal(start, end, POINT));
+    store<f64>(values, value);
+    if (!(value <= Infinity)) unread++;
+  }
+  return unread;
+}
+
+/** Whether every name is a whole number of under 16 digits with no zero in front. One of over eight is written as -1. */
+export function readIndices(count: i32, origin: usize, nameStarts: usize, nameEnds: usize, indices: usize): bool {
+  for (let at: usize = 0; at < usize(count) << 2; at += 4) {
+    const start = origin + load<u32>(nameStarts + at);
+    const length = origin + load<u32>(nameEnds + at) - start;
+    const others = i8x16.bitmask(i8x16.add_sat_u(i8x16.sub(v128.load(start), i8x16.splat(u8(ZERO))), i8x16.splat(118)));
+    if (usize(ctz(others)) !== length || length === 0) return false;
+    if (load<u8>(start) === ZERO && length > 1) return false;
+    store<i32>(indices + at, length > 8 ? -1 : inline.always(indexAt(start, length)));
+  }
+  return true;
+}
+
+/** Up to eight digits at once: neighbours merge into numbers of two digits, then of four, then of eight. */
 function indexAt(start: usize, length: usize): i32 {
   const digits = (load<u64>(start) << u64(64 - 8 * length)) & LOW_NIBBLES;
   const twos = ((digits * ((10 << 8) | 1)) >> 8) & EVEN_BYTES;
   const fours = ((twos * ((100 << 16) | 1)) >> 16) & EVEN_HALVES;
-  return length > 8 ? -1 : i32((fours * ((u64(10_000) << 32) | 1)) >> 32);
+  return i32((fours * ((u64(10_000) << 32) | 1)) >> 32);
 }
 
-function isIndex(start: usize, length: usize): bool {
-  const others = i8x16.bitmask(i8x16.gt_u(i8x16.sub(v128.load(start), i8x16.splat(u8(ZERO))), i8x16.splat(9)));
-  return usize(ctz(others)) === length && length > 0 && (load<u8>(start) !== ZERO || length === 1);
+/** The highest index, or -1 unless they rise along each row. */
+export function highestOfRising(rows: i32, offsets: usize, indices: usize): i32 {
+  let highest = 0;
+  for (let row = 0, at = indices; row < rows; row++) {
+    let previous = -1;
+    for (const end = indices + (load<u32>(offsets + (row << 2), 4) << 2); at < end; at += 4) {
+      if (load<i32>(at) <= previous) return -1;
+      previous = load<i32>(at);
+    }
+    highest = max(highest, previous);
+  }
+  return highest;
 }

@@ -16,16 +16,12 @@ export interface Pairs {
   readonly rising?: { readonly indices: Int32Array; readonly highest: number };
 }
 
-interface Exports {
-  readonly namesAreIndices: { readonly value: number };
-  readonly highestIndex: { readonly value: number };
-  heapStart(): number;
-  splitPairs(...args: number[]): number;
-}
+type Step = 'findWords' | 'readShortPairs' | 'findNames' | 'readValues' | 'readIndices' | 'highestOfRising';
+type Exports = Record<Step | 'firstFreeAddress', (...args: number[]) => number>;
 
 const SPACE = 0x20;
 const COLON = 0x3a;
-const OVERRUN = 32;
+const OVERRUN = 64;
 const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
 let kernel: Kernel<Exports> | undefined;
@@ -38,54 +34,38 @@ export function splitPairs(cells: TextColumn, bare: number): Pairs {
   kernel ??= instantiateKernel<Exports>(join(__dirname, 'pairs.wasm'));
   const rows = cells.starts.length;
   const { from, to, mostPairs } = extentOf(cells);
-  let top = kernel.heapStart();
-  const sizes = [
-    to - from + OVERRUN,
-    4 * rows,
-    4 * rows,
-    4 * rows + 4,
-    ...[4, 4, 8, 4].map((bytes) => bytes * mostPairs),
-  ];
-  const [text, starts, ends, offsetsAt, nameStarts, nameEnds, valuesAt, indicesAt] = sizes.map((bytes) => {
+  let top = kernel.firstFreeAddress();
+  const take = (bytes: number): number => {
     const address = top;
-    top += 8 * Math.ceil(bytes / 8);
+    top += 8 * Math.ceil(bytes / 8) + OVERRUN;
     return address;
-  });
+  };
+  const text = take(to - from);
+  const [starts, ends, offsetsAt] = [rows, rows, rows + 1].map((length) => take(4 * length));
+  const [edges, nameStarts, nameEnds, valuesAt, indicesAt] = [8, 4, 4, 8, 4].map((bytes) => take(bytes * mostPairs));
   reserveMemory(kernel.memory, top);
   const { buffer } = kernel.memory;
   new Uint8Array(buffer).set(cells.bytes.subarray(from, to), text);
   new Int32Array(buffer, starts).set(cells.starts);
   new Int32Array(buffer, ends).set(cells.ends);
 
-  const unread = kernel.splitPairs(
-    rows,
-    text - from,
-    starts,
-    ends,
-    offsetsAt,
-    nameStarts,
-    nameEnds,
-    valuesAt,
-    indicesAt,
-  );
-  const offsets = new Int32Array(buffer, offsetsAt, rows + 1);
-  const count = offsets[rows];
-  const names: TextColumn = {
-    type: 'text',
-    bytes: cells.bytes,
-    starts: new Int32Array(buffer, nameStarts, count),
-    ends: new Int32Array(buffer, nameEnds, count),
-  };
-  const values = new Float64Array(buffer, valuesAt, count);
-  const highest = kernel.highestIndex.value;
-  const rising = highest < 0 ? undefined : { indices: new Int32Array(buffer, indicesAt, count), highest };
-  const pairs = {
-    offsets,
-    names,
-    values,
-    rising,
+  const origin = text - from;
+  const count = kernel.findWords(rows, origin, starts, ends, offsetsAt, edges);
+  let [unread, namesAreIndices] = [0, true];
+  if (!kernel.readShortPairs(count, origin, edges, nameStarts, nameEnds, valuesAt, indicesAt)) {
+    kernel.findNames(count, origin, edges, nameStarts, nameEnds);
+    unread = kernel.readValues(count, origin, edges, nameEnds, valuesAt);
+    namesAreIndices = kernel.readIndices(count, origin, nameStarts, nameEnds, indicesAt) !== 0;
+  }
+  const highest = namesAreIndices ? kernel.highestOfRising(rows, offsetsAt, indicesAt) : -1;
+  const integers = (address: number, length = count): Int32Array => new Int32Array(buffer, address, length);
+  const pairs: Pairs = {
+    offsets: integers(offsetsAt, rows + 1),
+    names: { type: 'text', bytes: cells.bytes, starts: integers(nameStarts), ends: integers(nameEnds) },
+    values: new Float64Array(buffer, valuesAt, count),
+    rising: highest < 0 ? undefined : { indices: integers(indicesAt), highest },
     isWellFormed: true,
-    namesAreIndices: kernel.namesAreIndices.value !== 0,
+    namesAreIndices,
   };
   return unread === 0 ? pairs : { ...pairs, isWellFormed: readTheRest(pairs, cells, bare) };
 }

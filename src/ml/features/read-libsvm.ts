@@ -1,18 +1,41 @@
 import { TsparkError } from '../../base/errors.js';
+import { bound } from '../../closure/bound.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { cellText, gatherText } from '../../columns/columns.js';
 import { rowNumbers } from '../../columns/text-order.js';
-import { forEachLine } from '../../formats/text/line-reader.js';
+import { splitPoints } from '../../formats/libsvm/split-points.js';
+import type { ReadOptions } from '../../formats/read-options.js';
+import { borrowLineChunks } from '../../formats/text/line-chunks.js';
 import { type LineChunk, placeInChunk } from '../../formats/text/lines.js';
-import { countRow, emptyTally, type Tallies } from '../../formats/text/tally.js';
+import { countRow, emptyTally, mergeTallies, type Tallies, warningsFor } from '../../formats/text/tally.js';
+import type { RDD } from '../../rdd/rdd.js';
+import type { SparkContext } from '../../rdd/spark-context.js';
 import type { TaskContext } from '../../task/task-context.js';
 import { type Pairs, pairText, splitPairs } from './pairs.js';
-import type { Rows } from './rows.js';
+import type { RowReader, Rows } from './rows.js';
 
-const SPACE = 0x20;
-const HASH = 0x23;
 const ZERO = 0x30;
 const COLON = 0x3a;
+
+export interface PointFiles {
+  readonly chunks: RDD<LineChunk>;
+  readonly read: RowReader<LineChunk>;
+  /** Warns of the lines that were skipped. */
+  afterReading(): void;
+}
+
+export async function openPointFiles(
+  sc: SparkContext,
+  inputs: string | readonly string[],
+  options: Pick<ReadOptions, 'encoding' | 'skip' | 'onBadRow'>,
+): Promise<PointFiles> {
+  const chunks = await borrowLineChunks(sc, inputs, options);
+  const skipped = options.onBadRow === 'skip' ? sc.accumulator<Tallies>({}, mergeTallies) : undefined;
+  const afterReading = (): void => {
+    for (const warning of warningsFor(sc.files, skipped?.value ?? {})) sc.logger('Input').warn(warning);
+  };
+  return { chunks, read: bound(readPoints, skipped), afterReading };
+}
 
 /** Lines of `label index:value index:value # comment`. An index is a feature's name, so it may start anywhere. */
 export function* readPoints(
@@ -22,7 +45,7 @@ export function* readPoints(
 ): Generator<Rows> {
   const tally = emptyTally();
   for (const chunk of chunks) {
-    let { labels, cells } = splitLines(chunk.bytes);
+    let [labels, cells] = splitPoints(chunk.bytes);
     let pairs = splitPairs(cells, Number.NaN);
     const problems = problemsIn(labels, cells, pairs);
     for (const [row, message] of problems) {
@@ -43,31 +66,6 @@ export function* readPoints(
     if (labels.starts.length > 0) yield { length: labels.starts.length, labels, features: [pairs] };
   }
   skipped?.add({ [task.partitionId]: tally });
-}
-
-/** Each line's first word, and the rest of it up to any comment. Lines with neither are passed over. */
-function splitLines(bytes: Uint8Array): { labels: TextColumn; cells: TextColumn } {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const [starts, middles, ends]: number[][] = [[], [], []];
-  let comment = buffer.indexOf(HASH);
-  forEachLine(buffer, (lineStart, lineEnd) => {
-    if (comment >= 0 && comment < lineStart) comment = buffer.indexOf(HASH, lineStart);
-    const end = comment >= 0 ? Math.min(comment, lineEnd) : lineEnd;
-    let at = lineStart;
-    while (at < end && bytes[at] <= SPACE) at++;
-    if (at === end) return;
-    starts.push(at);
-    while (at < end && bytes[at] > SPACE) at++;
-    middles.push(at);
-    ends.push(end);
-  });
-  const between = (from: number[], to: number[]): TextColumn => ({
-    type: 'text',
-    bytes,
-    starts: new Int32Array(from),
-    ends: new Int32Array(to),
-  });
-  return { labels: between(starts, middles), cells: between(middles, ends) };
 }
 
 /** What is wrong with each bad row, in order. On the way, it gives each index of the others its one spelling. */

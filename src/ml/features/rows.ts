@@ -1,5 +1,6 @@
 import { TsparkError } from '../../base/errors.js';
 import type { Column, NumberColumn, TextColumn } from '../../columns/column-batch.js';
+import type { TaskContext } from '../../task/task-context.js';
 import type { FeatureColumn } from './feature-map.js';
 import { type Pairs, pairText, splitPairs } from './pairs.js';
 
@@ -13,6 +14,9 @@ export interface Rows {
   readonly labels?: TextColumn;
   readonly weights?: Float64Array;
 }
+
+/** Each result is valid only until the next, so they cannot be the records of an RDD, which wait in batches. */
+export type RowReader<T> = (records: Iterable<T>, task: TaskContext) => Iterable<Rows>;
 
 /** The cells of a sparse column, valid until the next are split. A name with no value counts once. */
 export function pairsOf(cells: Cells, column: FeatureColumn): Pairs {

@@ -1,4 +1,5 @@
-import { mix32 } from '../../base/random.js';
+import { join } from 'node:path';
+import { copyOut, instantiateKernel, type Kernel, reserveMemory } from '../../base/kernel.js';
 import { rowNumbers } from '../../columns/text-order.js';
 
 /**
@@ -41,11 +42,10 @@ export const GAP = 1;
 
 const NO_LEVELS = new Float64Array(0);
 const MAX_LEVELS = 2 ** 14;
-/** Open addressing: a level's code + 1. */
-const levelSlots = new Uint16Array(2 * MAX_LEVELS);
-const levelsSoFar = new Float64Array(MAX_LEVELS);
 /** By the highest code. Segments share them, since in a wide table they would outweigh the codes. */
 const countLevels: Float64Array[] = [];
+
+let kernel: Kernel<Record<'firstFreeAddress' | 'findLevels', (...args: number[]) => number>> | undefined;
 
 export function valueAt({ codes, levels }: Values, index: number): number {
   return levels.length === 0 ? codes[index] : levels[codes[index]];
@@ -88,21 +88,19 @@ function packCounts(values: Float64Array): Values | undefined {
 }
 
 function packRepeats(values: Float64Array): Values | undefined {
-  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-  const codes = new Uint16Array(values.length);
-  const worthwhile = Math.min(MAX_LEVELS, values.length / 2);
-  const wrap = levelSlots.length - 1;
-  let count = 0;
-  levelSlots.fill(0);
-  for (let i = 0; i < values.length; i++) {
-    let slot = mix32(words[2 * i] ^ words[2 * i + 1]) & wrap;
-    while (levelSlots[slot] !== 0 && levelsSoFar[levelSlots[slot] - 1] !== values[i]) slot = (slot + 1) & wrap;
-    if (levelSlots[slot] === 0) {
-      if (count >= worthwhile) return undefined;
-      levelsSoFar[count++] = values[i];
-      levelSlots[slot] = count;
-    }
-    codes[i] = levelSlots[slot] - 1;
-  }
-  return { codes: count <= 256 ? new Uint8Array(codes) : codes, levels: levelsSoFar.slice(0, count) };
+  kernel ??= instantiateKernel(join(__dirname, 'levels.wasm'));
+  const { memory } = kernel;
+  const worthwhile = Math.min(MAX_LEVELS, Math.ceil(values.length / 2));
+  const slotBits = Math.ceil(Math.log2(4 * worthwhile));
+  const valuesAt = kernel.firstFreeAddress();
+  const levelsAt = valuesAt + values.byteLength;
+  const slotsAt = levelsAt + 8 * worthwhile;
+  const codesAt = slotsAt + 2 * 2 ** slotBits;
+  reserveMemory(memory, codesAt + 2 * values.length);
+  new Float64Array(memory.buffer, valuesAt).set(values);
+  const count = kernel.findLevels(values.length, valuesAt, worthwhile, slotsAt, slotBits, codesAt, levelsAt);
+  if (count < 0) return undefined;
+  const codes = new Uint16Array(memory.buffer, codesAt, values.length);
+  const levels = new Float64Array(copyOut(memory, levelsAt, 8 * count));
+  return { codes: count <= 256 ? new Uint8Array(codes) : new Uint16Array(codes), levels };
 }

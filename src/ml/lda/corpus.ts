@@ -11,7 +11,6 @@ import { partitionsOf } from '../../columns/text-hash.js';
 import type { ColumnRequest, ReadOptions } from '../../formats/read-options.js';
 import type { Table } from '../../formats/table.js';
 import { readLineChunks } from '../../formats/text/line-chunks.js';
-import { mergeTallies, type Tallies, warningsFor } from '../../formats/text/tally.js';
 import { partitionsForBytes } from '../../plan/parallelism.js';
 import type { RDD } from '../../rdd/rdd.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
@@ -20,8 +19,7 @@ import { drawsOf, rowsOnSide } from '../core/holdout.js';
 import { hashesOf } from '../core/ids.js';
 import { demand, SHARE } from '../core/params.js';
 import { rowCount } from '../core/sparse-rows.js';
-import { readPoints } from '../features/read-libsvm.js';
-import type { Rows } from '../features/rows.js';
+import { openPointFiles } from '../features/read-libsvm.js';
 import {
   blockOfPoints,
   blockOfTerms,
@@ -113,14 +111,9 @@ export class Corpus {
     inputs: string | readonly string[],
     options: Pick<ReadOptions, 'encoding' | 'skip' | 'onBadRow'> = {},
   ): Promise<Corpus> {
-    const skipped = options.onBadRow === 'skip' ? sc.accumulator<Tallies>({}, mergeTallies) : undefined;
-    const points = (await readLineChunks(sc, inputs, options)).mapPartitions<Rows>(bound(readPoints, skipped));
-    const blocks = points.mapPartitions<DocumentBlock>(bound(blockOfPoints)).named('documents');
-    return new Corpus(
-      identified(blocks, () => {
-        for (const warning of warningsFor(sc.files, skipped?.value ?? {})) sc.logger('Input').warn(warning);
-      }),
-    );
+    const { chunks, read, afterReading } = await openPointFiles(sc, inputs, options);
+    const blocks = chunks.mapPartitions<DocumentBlock>(bound(blockOfPoints, read)).named('documents');
+    return new Corpus(identified(blocks, afterReading));
   }
 
   static from(documents: Documents): Corpus {

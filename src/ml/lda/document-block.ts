@@ -8,11 +8,12 @@ import { unpackBatch } from '../../columns/packed-batch.js';
 import type { Block } from '../../columns/router.js';
 import { copyCells, TextBuilder } from '../../columns/text-builder.js';
 import { rowNumbers } from '../../columns/text-order.js';
+import type { LineChunk } from '../../formats/text/lines.js';
 import { show } from '../../rdd/checks.js';
 import type { TaskContext } from '../../task/task-context.js';
 import { rowCount, rowsOfEntries, type SparseRows, type Triplets, toSparseRows } from '../core/sparse-rows.js';
 import type { Pairs } from '../features/pairs.js';
-import type { Rows } from '../features/rows.js';
+import type { RowReader } from '../features/rows.js';
 import { type Phrasing, withPhrases } from './phrases.js';
 import { WordSplitter } from './words.js';
 
@@ -156,9 +157,13 @@ export function blockOfTerms(isText: boolean, packed: Iterable<Block>, task: Tas
   return [{ ...builder.finish()[0], isText }];
 }
 
-export function blockOfPoints(points: Iterable<Rows>, task: TaskContext): [DocumentBlock] {
+export function blockOfPoints(
+  read: RowReader<LineChunk>,
+  chunks: Iterable<LineChunk>,
+  task: TaskContext,
+): [DocumentBlock] {
   const builder = new BlockBuilder(task);
-  for (const { features, labels } of points) {
+  for (const { features, labels } of read(chunks, task)) {
     const { offsets, names, values } = features[0] as Pairs;
     const lineAt = (entry: number): string => {
       const row = offsets.findIndex((offset) => offset > entry) - 1;

@@ -3,10 +3,8 @@
 import { TsparkError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import type { TextColumn } from '../../columns/column-batch.js';
+import { copyCells } from '../../columns/text-builder.js';
 import type { ReadOptions } from '../../formats/read-options.js';
-import { readLineChunks } from '../../formats/text/line-chunks.js';
-import type { LineChunk } from '../../formats/text/lines.js';
-import { mergeTallies, type Tallies, warningsFor } from '../../formats/text/tally.js';
 import type { RDD } from '../../rdd/rdd.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import type { TaskContext } from '../../task/task-context.js';
@@ -14,8 +12,8 @@ import { addMargins } from '../features/entries.js';
 import type { FeatureColumn } from '../features/feature-map.js';
 import type { LabelRule } from '../features/labels.js';
 import { type LabeledPoint, rowsOfPoints } from '../features/point-rows.js';
-import { readPoints } from '../features/read-libsvm.js';
-import type { Rows } from '../features/rows.js';
+import { openPointFiles } from '../features/read-libsvm.js';
+import type { RowReader } from '../features/rows.js';
 import { labelRuleOf } from '../features/table-encoding.js';
 import { UnseenNames, type UnseenTotal, watchUnseen } from '../features/unseen-names.js';
 import { Vocabulary } from '../features/vocabulary.js';
@@ -28,8 +26,6 @@ export interface LibsvmOptions extends Pick<ReadOptions, 'encoding' | 'skip' | '
   /** The labels that are positive. Needed when there are more than two. */
   readonly positive?: readonly string[];
 }
-
-type Reader<T> = (records: Iterable<T>, task: TaskContext) => Iterable<Rows>;
 
 const COLUMNS: readonly FeatureColumn[] = [{ name: '', kind: 'sparse' }];
 /** Scans' partitions are small. In each pass every partition answers with a gradient, so training wants fewer. */
@@ -48,14 +44,10 @@ export async function libsvmData(
   inputs: string | readonly string[],
   options: LibsvmOptions = {},
 ): Promise<LabeledData> {
-  const chunks = await readLineChunks(sc, inputs, options);
-  const skipped = options.onBadRow === 'skip' ? sc.accumulator<Tallies>({}, mergeTallies) : undefined;
-  const warn = (): void => {
-    for (const warning of warningsFor(sc.files, skipped?.value ?? {})) sc.logger('Input').warn(warning);
-  };
+  const { chunks, read, afterReading } = await openPointFiles(sc, inputs, options);
   const partitions =
     sc.settings.parallelism ?? Math.max(USUAL_PARTITIONS, chunks.getNumPartitions() / SCANS_PER_PARTITION);
-  return new PointData<LineChunk>(chunks.coalesce(partitions), bound(readPoints, skipped), labelRuleOf(options), warn);
+  return new PointData(chunks.coalesce(partitions), read, labelRuleOf(options), afterReading);
 }
 
 export function dataOf(data: LabeledData | RDD<LabeledPoint>): LabeledData {
@@ -75,7 +67,7 @@ export const isForPoints = ({ map }: LinearModel): boolean => map.columns[0]?.na
 export class PointData<T> extends LabeledData {
   constructor(
     private readonly records: RDD<T>,
-    private readonly read: Reader<T>,
+    private readonly read: RowReader<T>,
     private readonly labelRule?: LabelRule,
     private readonly afterReading: () => void = () => {},
   ) {
@@ -109,13 +101,13 @@ export class PointData<T> extends LabeledData {
 }
 
 /** @internal */
-export function storeRecords<T>(read: Reader<T>, rule: StoreRule, records: Iterable<T>, task: TaskContext) {
+export function storeRecords<T>(read: RowReader<T>, rule: StoreRule, records: Iterable<T>, task: TaskContext) {
   return storeRows(rule, read(records, task), task);
 }
 
 /** @internal */
 export function* marginsOf<T>(
-  read: Reader<T>,
+  read: RowReader<T>,
   { value: model }: { readonly value: LinearModel },
   total: UnseenTotal,
   records: Iterable<T>,
@@ -125,7 +117,8 @@ export function* marginsOf<T>(
   for (const { length, features, labels, weights } of read(records, task)) {
     const margins = new Float64Array(length).fill(model.intercept);
     addMargins(margins, model, [0], features, unseen);
-    yield { shown: [labels as TextColumn], margins, labels, weights };
+    const kept = copyCells(labels as TextColumn);
+    yield { shown: [kept], margins, labels: kept, weights };
   }
   total.add(unseen);
 }

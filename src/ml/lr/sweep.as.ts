@@ -48,32 +48,63 @@ export function sweepNumber(
 function sparse<Id, Code>(
   action: i32, rows: i32, perRow: usize, perFeature: usize, offsets: usize, ids: usize, codes: usize, levels: usize,
 ): void {
-  let at = 0;
-  for (let row = 0; row < rows; row++) {
-    const end = load<i32>(offsets + (row << 2), 4);
-    const ofRow = load<f64>(perRow + (row << 3));
-    if (action === MULTIPLY) {
-      // Two sums, so that one addition need not wait for the other.
-      let even = ofRow;
-      let odd = 0.0;
-      for (; at + 1 < end; at += 2) {
-        even += valueAt<Code>(codes, levels, at) * load<f64>(perFeature + (idAt<Id>(ids, at) << 3));
-        odd += valueAt<Code>(codes, levels, at + 1) * load<f64>(perFeature + (idAt<Id>(ids, at + 1) << 3));
-      }
-      if (at < end) even += valueAt<Code>(codes, levels, at) * load<f64>(perFeature + (idAt<Id>(ids, at) << 3));
-      store<f64>(perRow + (row << 3), even + odd);
-    } else if (ofRow !== 0 && action === ACCUMULATE) {
-      for (; at + 1 < end; at += 2) {
-        add(perFeature + (idAt<Id>(ids, at) << 3), ofRow * valueAt<Code>(codes, levels, at));
-        add(perFeature + (idAt<Id>(ids, at + 1) << 3), ofRow * valueAt<Code>(codes, levels, at + 1));
-      }
-      if (at < end) add(perFeature + (idAt<Id>(ids, at) << 3), ofRow * valueAt<Code>(codes, levels, at));
-    } else if (ofRow !== 0) {
-      for (; at < end; at++) {
-        inline.always(measure(perFeature + (idAt<Id>(ids, at) << 5), valueAt<Code>(codes, levels, at), ofRow));
-      }
+  if (action === MULTIPLY) multiplySparse<Id, Code>(rows, perRow, perFeature, offsets, ids, codes, levels);
+  else if (action === ACCUMULATE) accumulateSparse<Id, Code>(rows, perRow, perFeature, offsets, ids, codes, levels);
+  else measureSparse<Id, Code>(rows, perRow, perFeature, offsets, ids, codes, levels);
+}
+
+// biome-ignore format: like sweepSparse
+function multiplySparse<Id, Code>(
+  rows: i32, perRow: usize, weights: usize, offsets: usize, ids: usize, codes: usize, levels: usize,
+): void {
+  for (const last = perRow + (rows << 3); perRow < last; perRow += 8, offsets += 4) {
+    let left = load<i32>(offsets, 4) - load<i32>(offsets);
+    // Two sums, so that one addition need not wait for the other.
+    let even = load<f64>(perRow);
+    let odd = 0.0;
+    for (; left >= 4; left -= 4, ids += 4 * sizeof<Id>(), codes += 4 * sizeof<Code>()) {
+      even += valueAt<Code>(codes, levels, 0) * load<f64>(weights + (idAt<Id>(ids, 0) << 3));
+      odd += valueAt<Code>(codes, levels, 1) * load<f64>(weights + (idAt<Id>(ids, 1) << 3));
+      even += valueAt<Code>(codes, levels, 2) * load<f64>(weights + (idAt<Id>(ids, 2) << 3));
+      odd += valueAt<Code>(codes, levels, 3) * load<f64>(weights + (idAt<Id>(ids, 3) << 3));
     }
-    at = end;
+    for (; left > 0; left--, ids += sizeof<Id>(), codes += sizeof<Code>()) {
+      even += valueAt<Code>(codes, levels, 0) * load<f64>(weights + (idAt<Id>(ids, 0) << 3));
+    }
+    store<f64>(perRow, even + odd);
+  }
+}
+
+// biome-ignore format: like sweepSparse
+function accumulateSparse<Id, Code>(
+  rows: i32, perRow: usize, sums: usize, offsets: usize, ids: usize, codes: usize, levels: usize,
+): void {
+  for (const last = perRow + (rows << 3); perRow < last; perRow += 8, offsets += 4) {
+    let left = load<i32>(offsets, 4) - load<i32>(offsets);
+    const ofRow = load<f64>(perRow);
+    for (; ofRow !== 0 && left >= 4; left -= 4, ids += 4 * sizeof<Id>(), codes += 4 * sizeof<Code>()) {
+      add(sums + (idAt<Id>(ids, 0) << 3), ofRow * valueAt<Code>(codes, levels, 0));
+      add(sums + (idAt<Id>(ids, 1) << 3), ofRow * valueAt<Code>(codes, levels, 1));
+      add(sums + (idAt<Id>(ids, 2) << 3), ofRow * valueAt<Code>(codes, levels, 2));
+      add(sums + (idAt<Id>(ids, 3) << 3), ofRow * valueAt<Code>(codes, levels, 3));
+    }
+    for (let at = 0; ofRow !== 0 && at < left; at++) {
+      add(sums + (idAt<Id>(ids, at) << 3), ofRow * valueAt<Code>(codes, levels, at));
+    }
+    ids += left * sizeof<Id>();
+    codes += left * sizeof<Code>();
+  }
+}
+
+// biome-ignore format: like sweepSparse
+function measureSparse<Id, Code>(
+  rows: i32, perRow: usize, moments: usize, offsets: usize, ids: usize, codes: usize, levels: usize,
+): void {
+  for (const last = perRow + (rows << 3); perRow < last; perRow += 8, offsets += 4) {
+    const weight = load<f64>(perRow);
+    for (let at = load<i32>(offsets), end = load<i32>(offsets, 4); at < end; at++) {
+      inline.always(measure(moments + (idAt<Id>(ids, at) << 5), valueAt<Code>(codes, levels, at), weight));
+    }
   }
 }
 

@@ -11,7 +11,10 @@ test('lines are found wherever their ends fall among the windows that are search
     const found = [];
     forEachLine(Buffer.from(text), (start, end) => found.push([start, end]));
     const matches = [...text.matchAll(/(x*)(?:\r\n|\r|\n)/g)];
-    assert.deepEqual(found, matches.map((match) => [match.index, match.index + match[1].length]));
+    assert.deepEqual(
+      found,
+      matches.map((match) => [match.index, match.index + match[1].length]),
+    );
   });
   fc.assert(property, { seed: 5, numRuns: 300 });
 });

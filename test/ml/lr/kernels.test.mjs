@@ -138,6 +138,27 @@ test('cells are split into pairs as the twin splits them', () => {
   assert.equal(splitPairs(textColumn(['0:1 12:3.5', '7:1']), 1).namesAreIndices, true);
 });
 
+test('short pairs are read like any others, and so are those that are nearly short', () => {
+  const digits = (most) => fc.string({ unit: fc.constantFrom(...'0019'), maxLength: most });
+  const mark = (usual) => fc.constantFrom(...new Array(12).fill(usual), '', ':', '.', '-', 'e', '/');
+  const word = fc.tuple(digits(9), mark(':'), digits(9), mark('.'), digits(9)).map((parts) => parts.join(''));
+  const property = fc.property(word, fc.nat(70), (text, indent) => {
+    const cells = textColumn([`${' '.repeat(indent)}${text}`, '5.:']);
+    const { names, values, rising } = splitPairs(
+      { ...cells, starts: cells.starts.slice(0, 1), ends: cells.ends.slice(0, 1) },
+      1,
+    );
+    const expected = plainPairs(cells, 0, 1);
+    assert.deepEqual(
+      Array.from(values, (value, at) => [cellText(names, at), value]),
+      expected,
+    );
+    const indices = expected.map(([name]) => (/^(0|[1-9]\d{0,7})$/.test(name) ? Number(name) : undefined));
+    assert.deepEqual(rising && [...rising.indices], indices.includes(undefined) ? undefined : indices);
+  });
+  check(property, 5000);
+});
+
 test('indices are read as numbers exactly when they are short and rise along each row', () => {
   const index = fc.integer({ min: 0, max: 9 }).chain((digits) => fc.nat(10 ** digits));
   const row = fc
