@@ -160,4 +160,7 @@ export function fieldNamed(fields: readonly TypedField[], name: string, purpose:
 export const isNumeric = (kind: DataType['kind']): boolean => /int$|float|double|decimal/.test(kind);
 
 /** Whether its values have parts, or may have. */
-export const isNested = ({ kind }: DataType): boolean => /array|map|struct|variant/.test(kind);
+export const isContainer = ({ kind }: DataType): boolean => kind === 'array' || kind === 'map' || kind === 'struct';
+
+/** A variant may hold a container too. */
+export const isNested = (type: DataType): boolean => isContainer(type) || type.kind === 'variant';

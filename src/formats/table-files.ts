@@ -1,3 +1,5 @@
+// What the tables that are made of files do alike.
+import { UsageError } from '../base/errors.js';
 import { type Input, withoutDocumentation } from '../fs/inputs.js';
 import type { SparkContext } from '../rdd/spark-context.js';
 
@@ -10,4 +12,9 @@ export function tableFilesAmong<File extends Input>(sc: SparkContext, found: Fil
 
 export function logLeftOut(sc: SparkContext, names?: string): void {
   if (names) sc.logger('Input').info(`Left out, as documentation: ${names}`);
+}
+
+export function checkFileColumn(name: string | undefined, columns: readonly string[]): void {
+  if (name === undefined || !columns.includes(name)) return;
+  throw new UsageError(`--file-column ${name}: the input already has a column of that name.`);
 }

@@ -15,6 +15,9 @@ import type { DateOrder } from './cells/times.js';
 import type { ColumnRequest, ReadOptions } from './read-options.js';
 import { type ColumnType, type MarkGuess, type ScanOptions, scanOptionsOf, type Table } from './table.js';
 
+/** As many as are looked at of a CSV file. */
+export const SAMPLE_ROWS = 300;
+
 let scans = 0;
 
 /** A table whose source gives batches. Its cells then become what a scan asks for, by the rules of a CSV file's. */

@@ -1,12 +1,10 @@
 // What tasks run to give a typed source's columns the forms that a scan asked for.
 import { TsparkError } from '../../base/errors.js';
 import type { Column, ColumnBatch } from '../../columns/column-batch.js';
-import { gatherBatch } from '../../columns/columns.js';
-import { rowNumbers } from '../../columns/text-order.js';
 import { Doubt } from '../../plan/guess.js';
 import type { TaskContext } from '../../task/task-context.js';
 import { ColumnCells } from './column-cells.js';
-import { converterFor, type FieldPlan, type Problem, type Reject } from './convert.js';
+import { converterFor, type FieldPlan, type Problem, type Reject, remedyFor, withoutRows } from './convert.js';
 
 export interface ColumnPlan extends FieldPlan {
   /** If the source gives numbers, they are the times or the booleans that were asked for. */
@@ -33,12 +31,12 @@ export function* convertBatches(
   let first: Problem | undefined;
   let rows = 0;
   const reject: Reject = (row, problem) => {
-    const { message, column, remedy = '', isAmbiguity, question } = problem;
+    const { message, column, isAmbiguity, question } = problem;
     if (question !== undefined) throw new Doubt(question);
     if (skipped === undefined || isAmbiguity) {
       throw new TsparkError(message, {
         place: [`${table}, column ${column}`],
-        remedy: isAmbiguity ? remedy : `${remedy} --on-bad-row skip leaves such rows out.`.trimStart(),
+        remedy: remedyFor(problem),
       });
     }
     first ??= problem;
@@ -46,13 +44,7 @@ export function* convertBatches(
   };
   for (const { length, columns: given } of batches) {
     const batch = { length, columns: converters.map((convert, index) => convert(given[index], reject)) };
-    const kept =
-      dropped.size === 0
-        ? batch
-        : gatherBatch(
-            batch,
-            rowNumbers(length).filter((row) => !dropped.has(row)),
-          );
+    const kept = withoutRows(batch, dropped);
     rows += dropped.size;
     dropped.clear();
     if (kept.length > 0) yield kept;

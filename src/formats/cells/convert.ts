@@ -1,11 +1,11 @@
 // Cells to columns: text, numbers, times and booleans.
 
-import type { Column, TextColumn } from '../../columns/column-batch.js';
+import type { Column, ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import * as columns from '../../columns/columns.js';
+import * as textOrder from '../../columns/text-order.js';
 import type { Question } from '../../plan/guess.js';
 import type { ScannedRows } from '../csv/scanner.js';
 import type { ColumnRequest } from '../read-options.js';
-import * as textCells from '../write/cells.js';
 import * as assumptions from './assumption.js';
 import * as columnCells from './column-cells.js';
 import {
@@ -107,6 +107,18 @@ function checkedConverter(plan: FieldPlan): Converter {
   };
 }
 
+export function withoutRows(batch: ColumnBatch, dropped: ReadonlySet<number>): ColumnBatch {
+  if (dropped.size === 0) return batch;
+  return columns.gatherBatch(
+    batch,
+    textOrder.rowNumbers(batch.length).filter((row) => !dropped.has(row)),
+  );
+}
+
+export function remedyFor({ remedy = '', isAmbiguity }: Problem): string {
+  return isAmbiguity ? remedy : `${remedy} --on-bad-row skip leaves such rows out.`.trimStart();
+}
+
 /** A cell as an error shows it. */
 export function shown(cell: string): string {
   return JSON.stringify(cell.length > LONGEST_SHOWN ? `${cell.slice(0, LONGEST_SHOWN)}…` : cell);
@@ -143,8 +155,8 @@ function numberConverter(plan: FieldPlan): Converter {
 }
 
 function numericText(values: Float64Array, longIntegers: ReadonlyMap<number, string>): TextColumn {
-  const rows = Array.from(values, (value, row) => [Number.isNaN(value) ? '' : (longIntegers.get(row) ?? `${value}`)]);
-  return { ...(textCells.batchOfTexts(rows, 1).columns[0] as TextColumn), numeric: true };
+  const cells = Array.from(values, (value, row) => (Number.isNaN(value) ? '' : (longIntegers.get(row) ?? `${value}`)));
+  return { ...columns.textColumn(cells), numeric: true };
 }
 
 function storedOrText(cell: string): Problem {

@@ -2,7 +2,7 @@
 import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import { cellText, filledRows } from '../../columns/columns.js';
 import * as kernel from './kinds-kernel.js';
-import { isMissing, isNumber } from './numbers.js';
+import { isMissing, isNumber, JSON_NUMBER } from './numbers.js';
 import { pairAt, TimeParser } from './times.js';
 
 /**
@@ -25,7 +25,6 @@ export interface Profile {
 
 const [MINUS, POINT, ZERO] = [0x2d, 0x2e, 0x30];
 export const SAFE_DIGITS = 15;
-export const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
 /** The first rows of a file are not worth starting a kernel. */
 const MOST_SAMPLED_CELLS = 300;
 const PHONE_NUMBER = /^\+\d{8,}$/;

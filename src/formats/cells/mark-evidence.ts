@@ -34,7 +34,8 @@ export function addEvidence(total: MarkEvidence, more: MarkEvidence): MarkEviden
   return total;
 }
 
-export const weighTexts = (cells: readonly string[]): MarkEvidence => weigh(textColumn(cells), noEvidence());
+export const weighTexts = (cells: readonly string[], isForOthers?: boolean): MarkEvidence =>
+  weigh(textColumn(cells), noEvidence(), isForOthers);
 
 /** With `isForOthers` it stops at a word, since such a column says nothing of the others. */
 export function weigh(cells: TextColumn, evidence: MarkEvidence, isForOthers = true): MarkEvidence {
@@ -74,6 +75,7 @@ function weighPlain({ bytes, starts, ends }: TextColumn, row: number, evidence: 
   return true;
 }
 
+/** The mark that most of the cells need, if any needs one. `1,5` and `1.234,5` need a comma; `1,234` may have either. */
 export function markOf({ points, commas }: MarkEvidence): DecimalMark {
   return points === commas ? undefined : points > commas ? '.' : ',';
 }

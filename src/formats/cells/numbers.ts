@@ -8,6 +8,7 @@ export const MISSING_MARKERS: readonly string[] = [
 ];
 
 export const PLAIN_NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+export const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
 const INFINITE = /^([-+]?)inf(inity)?$/i;
 /** Groups of three, or India's groups of two before the last. */
 const GROUPED = {
@@ -49,16 +50,6 @@ export function isNumber(cell: string): boolean {
 
 export function isMissing(cell: string): boolean {
   return cell === '' || MISSING_MARKERS.includes(cell);
-}
-
-/** The mark that most of the cells need, if any needs one. `1,5` and `1.234,5` need a comma; `1,234` may have either. */
-export function neededMark(cells: readonly string[]): DecimalMark {
-  let lead = 0;
-  for (const cell of cells) {
-    if (!/[.,]/.test(cell)) continue;
-    lead += Number(parseNumber(cell, '.') !== undefined) - Number(parseNumber(cell, ',') !== undefined);
-  }
-  return lead === 0 ? undefined : lead > 0 ? '.' : ',';
 }
 
 const BOOLEANS = new Map([

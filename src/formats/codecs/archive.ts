@@ -1,15 +1,16 @@
 // What a zip file holds: texts, or the sheet of a workbook.
+
 import { TsparkError } from '../../base/errors.js';
 import type { FileSystem } from '../../fs/file-system.js';
 import { readBytes, type SourceFile } from '../../fs/inputs.js';
 import { isHiddenName } from '../../fs/partition-folders.js';
 import * as workbook from '../excel/workbook.js';
 import { type TextSource, withContent } from '../text/content.js';
+import { SAVE_AS_CSV } from '../text/file-kind.js';
 import { checkExpansion, damaged, Unpacking } from './packing.js';
 import * as zip from './zip.js';
 
 const GZIP_SIZE_BYTES = 4;
-const SAVE_AS_XLSX = 'Save the sheet as .xlsx or as CSV, and give that file.';
 
 /** Entries that show a zip file to be a document, and what it then is. */
 const DOCUMENTS = new Map([
@@ -36,7 +37,7 @@ export function filesIn(files: FileSystem, archive: SourceFile, options: workboo
         return [{ ...archive, packing }];
       }
       const [, document] = [...DOCUMENTS].find(([entry]) => entries.has(entry)) ?? [];
-      if (document !== undefined) throw new TsparkError(`${name} is ${document}, not text.`, { remedy: SAVE_AS_XLSX });
+      if (document !== undefined) throw new TsparkError(`${name} is ${document}, not text.`, { remedy: SAVE_AS_CSV });
       return [...entries.values()]
         .filter((entry) => !entry.name.split('/').some((part) => part !== '.' && isHiddenName(part)))
         .sort((a, b) => (a.name < b.name ? -1 : 1))

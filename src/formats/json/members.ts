@@ -1,11 +1,10 @@
 import { TsparkError } from '../../base/errors.js';
 import { formatCount } from '../../base/units.js';
 import { bound } from '../../closure/bound.js';
-import type { DataType } from '../../columns/data-types.js';
 import { partitionsForBytes } from '../../plan/parallelism.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import type { TaskContext } from '../../task/task-context.js';
-import { decimalType, MOST_DECIMAL_DIGITS } from '../parquet/stored-types.js';
+import { type Digits, decimalHolding, NO_DIGITS, widerDigits } from '../cells/decimal-digits.js';
 import type { TableOptions } from '../read-options.js';
 import type { ColumnType } from '../table.js';
 import type { Layout } from '../text/layout.js';
@@ -20,7 +19,7 @@ export class JsonMembers {
   private readonly layouts: readonly Layout[];
   private readonly isAllJson: boolean;
   private kinds?: Promise<Kinds>;
-  private longTypes?: Promise<Map<string, DataType>>;
+  private longTypes?: Promise<Map<string, ColumnType>>;
 
   constructor(
     private readonly sc: SparkContext,
@@ -59,17 +58,13 @@ export class JsonMembers {
   }
 
   /** The narrowest decimal for each member, where there is one. It takes a pass, if there are any such members. */
-  private async typesOfLongFractions(names: readonly string[]): Promise<Map<string, DataType>> {
+  private async typesOfLongFractions(names: readonly string[]): Promise<Map<string, ColumnType>> {
     if (this.options.roundsFractions || names.length === 0)
       return new Map(names.map((name) => [name, { kind: 'double' }]));
     const members = names.map((name) => ({ name, form: CellForm.jsonText }));
     const parts = await this.collect('digits', this.layouts, bound(countDigits, members));
-    return new Map(
-      names.flatMap((name, field): [string, DataType][] => {
-        const [whole, scale] = [0, 1].map((side) => parts.reduce((most, part) => Math.max(most, part[field][side]), 0));
-        return whole + scale <= MOST_DECIMAL_DIGITS ? [[name, decimalType(whole + scale, scale)]] : [];
-      }),
-    );
+    const digitsOf = (field: number): Digits => parts.map((part) => part[field]).reduce(widerDigits, NO_DIGITS);
+    return new Map(names.map((name, field) => [name, decimalHolding(digitsOf(field))]));
   }
 
   private async readThrough(): Promise<Kinds> {

@@ -1,7 +1,9 @@
 // What tasks run to read JSON Lines.
+
 import type { SourceFile } from '../../fs/inputs.js';
 import type { TaskContext } from '../../task/task-context.js';
 import type { Problem } from '../cells/convert.js';
+import { type Digits, digitsIn, NO_DIGITS, widerDigits } from '../cells/decimal-digits.js';
 import { RECORD_LIMIT } from '../csv/dialect.js';
 import { CHUNK_BYTES } from '../text/line-reader.js';
 import { linesOf } from '../text/lines.js';
@@ -24,7 +26,7 @@ export interface JsonChunk {
   offsetOf(row: number): number;
 }
 
-const NUMBER = /(\d+)(?:\.(\d+))?(?:[eE]([-+]?\d+))?|NaN|Infinity/g;
+const NUMBER = /\d[\d.eE+-]*|NaN|Infinity/g;
 const READING = { chunkBytes: CHUNK_BYTES, lineLimit: RECORD_LIMIT, lendBuffer: scannerBuffer };
 
 export function* scanPiece(piece: Piece<JsonRange>, task: TaskContext): Generator<JsonChunk> {
@@ -52,24 +54,19 @@ export function surveyPieces(pieces: readonly Piece[], task: TaskContext): [Kind
   return [surveyor.kinds];
 }
 
-/** For each member, the most digits that its numbers have before the point and after it. NaN if one is no decimal. */
-export function* countDigits(
-  members: readonly Member[],
-  pieces: readonly Piece[],
-  task: TaskContext,
-): Generator<[whole: number, scale: number][]> {
-  const most = members.map((): [number, number] => [0, 0]);
+/** For each member, of all the numbers in its values. */
+export function countDigits(members: readonly Member[], pieces: readonly Piece[], task: TaskContext): [Digits[]] {
+  const most = members.map(() => NO_DIGITS);
   for (const piece of pieces) {
     for (const { rows } of scanPiece({ ...piece, range: { ...piece.range, members } }, task)) {
-      for (const [field, digits] of most.entries()) {
-        for (let row = 0; row < rows.length; row++) {
-          for (const [, whole, fraction = '', exponent = 0] of rows.cell(row, field).matchAll(NUMBER)) {
-            digits[0] = Math.max(digits[0], whole?.length + Number(exponent));
-            digits[1] = Math.max(digits[1], fraction.length - Number(exponent));
-          }
-        }
+      for (const field of most.keys()) {
+        const numbers =
+          Array.from({ length: rows.length }, (_, row) => rows.cell(row, field))
+            .join()
+            .match(NUMBER) ?? [];
+        most[field] = numbers.map(digitsIn).reduce(widerDigits, most[field]);
       }
     }
   }
-  yield most;
+  return [most];
 }

@@ -53,9 +53,6 @@ export class JsonRows {
   readonly consumed: number;
   /** By where they start in the chunk. */
   readonly badLines: readonly (readonly [start: number, problem: Problem])[];
-  /** No object is short or long, as a row of CSV can be. */
-  readonly hasFaults = false;
-  readonly width: number;
   private readonly memory;
   /** The one whose cells have been found. */
   private field = -1;
@@ -66,7 +63,6 @@ export class JsonRows {
     private readonly projection: Projection,
   ) {
     const { width } = projection;
-    this.width = width;
     const rows = Math.ceil(Math.min(lines.length / 3, MOST_VALUES_IN_A_BATCH / width));
     // The items of a list may double in length.
     const textBytes = 2 * lines.length;
@@ -82,10 +78,6 @@ export class JsonRows {
   startOf(row: number): number {
     const { words, at } = this.memory;
     return words[at.starts / 4 + row] - at.text;
-  }
-
-  faultOf(): number {
-    return 0;
   }
 
   cell(row: number, field: number): string {

@@ -1,9 +1,11 @@
 // What tasks run to turn documents into columns.
+
 import type { Binary, Document } from 'mongodb';
 import { TsparkError } from '../../base/errors.js';
-import { type Column, type ColumnBatch, EMPTY_STRING, type TextColumn } from '../../columns/column-batch.js';
-import { numberColumn, textColumn } from '../../columns/columns.js';
+import type { Column, ColumnBatch } from '../../columns/column-batch.js';
+import { numberColumn } from '../../columns/columns.js';
 import type { TaskContext } from '../../task/task-context.js';
+import { BYTE_SPELLINGS, typedText } from '../cells/typed-text.js';
 import { extendedJsonOf, fieldsOf } from './json.js';
 import { isAmbiguous, isMixed, isPlainBinary, type Kinds, textOfScalar } from './kinds.js';
 import { documentsFound, type PackedFind, unpack } from './read.js';
@@ -21,8 +23,6 @@ export interface CellPlan {
 }
 
 const BATCH_ROWS = 8192;
-/** Becomes the byte EMPTY_STRING. No valid UTF-8 gives a lone surrogate. */
-const EMPTY = '\ud800';
 
 export async function* readColumns(
   plans: readonly CellPlan[],
@@ -40,7 +40,9 @@ function columnOf(plan: CellPlan, documents: readonly Document[]): Column {
   const isNumber = (value: unknown): boolean => value === null || typeof value === 'number';
   if (plan.form === 'number' && values.every(isNumber))
     return numberColumn(values.map((value) => (value ?? Number.NaN) as number));
-  const column = markingEmpty(values.map((value) => cellOf(plan, value)));
+  const column = typedText(
+    values.map((value) => cellOf(plan, value) || (value !== null && plan.form === 'scalar' ? '' : null)),
+  );
   return plan.form === 'numeric' ? { ...column, numeric: true } : column;
 }
 
@@ -63,7 +65,7 @@ export function cellOf(plan: CellPlan, value: unknown): string {
   if (Array.isArray(value)) return value.map((item) => textOf(plan, item)).join('|');
   if (typeof value !== 'string')
     return form === 'scalar' && isPlainBinary(value) ? escaped(value) : textOf(plan, value);
-  if (form === 'scalar') return value || EMPTY;
+  if (form === 'scalar') return value;
   return isMixed(kinds) && isAmbiguous(value, kinds) ? JSON.stringify(value) : value;
 }
 
@@ -84,21 +86,4 @@ function itemOf(plan: CellPlan, item: unknown): string {
   return isBare ? text : JSON.stringify(text);
 }
 
-/** Bytes as every typed source spells them. */
-function escaped(binary: Binary): string {
-  const hexOf = (character: string): string => character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0');
-  return (
-    Buffer.from(binary.value())
-      .toString('latin1')
-      .replace(/[^ -~]|[\\'"]/g, (each) => `\\x${hexOf(each)}`) || EMPTY
-  );
-}
-
-function markingEmpty(cells: readonly string[]): TextColumn {
-  if (!cells.includes(EMPTY)) return textColumn(cells);
-  const column = textColumn(cells.map((cell) => (cell === EMPTY ? ' ' : cell)));
-  cells.forEach((cell, row) => {
-    if (cell === EMPTY) column.bytes[column.starts[row]] = EMPTY_STRING;
-  });
-  return column;
-}
+const escaped = (binary: Binary): string => Array.from(binary.value(), (byte) => BYTE_SPELLINGS[byte]).join('');

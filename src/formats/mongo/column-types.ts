@@ -1,16 +1,14 @@
 // A field's type as a column. The kinds of its values tell most, and only the values tell the rest.
 
 import type { DataType } from '../../columns/data-types.js';
-import { MOST_DECIMAL_DIGITS } from '../parquet/stored-types.js';
+import { type Digits, decimalHolding, digitsIn, NO_DIGITS, widerDigits } from '../cells/decimal-digits.js';
 import { type CellPlan, valueAt } from './cells.js';
 import { isPlainBinary, type Kinds, NUMBER_KINDS } from './kinds.js';
 import { documentsFound, type PackedFind, unpack } from './read.js';
 import type { Field } from './survey.js';
 
 /** The most that any of a column's values needs. */
-export interface Extent {
-  readonly wholeDigits: number;
-  readonly places: number;
+export interface Extent extends Digits {
   /** Whether one is not what the type would be: a decimal that is not finite, or a UUID among bytes. */
   readonly isOdd: boolean;
 }
@@ -25,7 +23,7 @@ const TYPES_OF_ONE_KIND: Readonly<Record<string, DataType>> = {
   array: VARIANT,
 };
 
-export const NO_EXTENT: Extent = { wholeDigits: 0, places: 0, isOdd: false };
+export const NO_EXTENT: Extent = { ...NO_DIGITS, isOdd: false };
 
 /** Without the `extent`, a decimal has no digits, and bytes are a string. */
 export function typeOfField({ kinds, itemKinds }: Field, extent?: Extent): DataType {
@@ -52,10 +50,8 @@ function typeOfNumbers(kinds: Kinds, extent: Extent | undefined): DataType {
   if (!kinds.has('decimal') && !kinds.has('double')) return { kind: kinds.has('long') ? 'bigint' : 'int' };
   if (!needsExtent(kinds)) return { kind: 'double' };
   if (extent === undefined) return { kind: kinds.has('decimal') ? 'decimal' : 'double' };
-  const { wholeDigits, places, isOdd } = extent;
-  if (!kinds.has('decimal') && wholeDigits <= EXACT_DIGITS) return { kind: 'double' };
-  const digits = Math.max(1, wholeDigits + places);
-  return isOdd || digits > MOST_DECIMAL_DIGITS ? STRING : { kind: 'decimal', digits: `(${digits},${places})` };
+  if (!kinds.has('decimal') && extent.whole <= EXACT_DIGITS) return { kind: 'double' };
+  return (!extent.isOdd && decimalHolding(extent)) || STRING;
 }
 
 export async function measureColumns(plans: readonly CellPlan[], find: PackedFind): Promise<[Extent[]]> {
@@ -70,19 +66,10 @@ export async function measureColumns(plans: readonly CellPlan[], find: PackedFin
   return [extents];
 }
 
-export function wider(a: Extent, b: Extent): Extent {
-  return {
-    wholeDigits: Math.max(a.wholeDigits, b.wholeDigits),
-    places: Math.max(a.places, b.places),
-    isOdd: a.isOdd || b.isOdd,
-  };
-}
+export const wider = (a: Extent, b: Extent): Extent => ({ ...widerDigits(a, b), isOdd: a.isOdd || b.isOdd });
 
 function extentOf(value: unknown): Extent {
   if (isPlainBinary(value)) return NO_EXTENT;
-  const isBinary = Reflect.get(Object(value), '_bsontype') === 'Binary';
-  const [, whole, fraction = '', exponent = '0'] =
-    (!isBinary && /^-?0?(\d*)(?:\.(\d+))?(?:e([-+]\d+))?$/i.exec(String(value))) || [];
-  if (whole === undefined) return { ...NO_EXTENT, isOdd: true };
-  return { wholeDigits: whole.length + Number(exponent), places: fraction.length - Number(exponent), isOdd: false };
+  const digits = Reflect.get(Object(value), '_bsontype') === 'Binary' ? undefined : digitsIn(String(value));
+  return digits && Number.isFinite(digits.whole) ? { ...digits, isOdd: false } : { ...NO_DIGITS, isOdd: true };
 }

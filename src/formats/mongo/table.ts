@@ -10,7 +10,7 @@ import { collect, foldOnDriver } from '../../rdd/run-action.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import type { ColumnRequest, TableOptions } from '../read-options.js';
 import type { ColumnType, ScanOptions, Table } from '../table.js';
-import { TypedTable } from '../typed-table.js';
+import { SAMPLE_ROWS, TypedTable } from '../typed-table.js';
 import { type CellPlan, cellOf, readColumns, valueAt } from './cells.js';
 import { measureColumns, NO_EXTENT, needsExtent, typeOfField, wider } from './column-types.js';
 import { reach, withCollection } from './connection.js';
@@ -20,8 +20,6 @@ import { documentsFound, planFinds, unpack } from './read.js';
 import { type CollectionSize, sizeOf } from './size.js';
 import { type Source, sourceOf } from './source.js';
 import { type Field, Fields, surveyFields } from './survey.js';
-
-const SAMPLE_ROWS = 300;
 
 interface ColumnField extends Field {
   readonly isFlattened: boolean;

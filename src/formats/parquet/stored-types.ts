@@ -1,5 +1,5 @@
 // What Parquet says of a column beyond Spark's types, and the type that files which differ have in common.
-import { type DataType, isNumeric, type TypedField } from '../../columns/data-types.js';
+import { type DataType, isContainer, isNumeric, type TypedField } from '../../columns/data-types.js';
 
 /** It rides on a column's type, so that a column written back to Parquet is what it was. */
 export interface TypeDetail {
@@ -20,9 +20,6 @@ export const INTEGER_BITS: Partial<Record<DataType['kind'], number>> = {
   bigint: 64,
 };
 
-/** In Spark and in DuckDB. */
-export const MOST_DECIMAL_DIGITS = 38;
-
 export const decimalType = (precision: number, scale: number): DataType => ({
   kind: 'decimal',
   digits: `(${precision},${scale})`,
@@ -36,14 +33,13 @@ export function digitsOf(type: DataType): { precision: number; scale: number } {
   return { precision, scale };
 }
 
-export const isNested = ({ kind }: DataType): boolean => kind === 'array' || kind === 'map' || kind === 'struct';
 export const isFloating = ({ kind }: DataType): boolean => kind === 'float' || kind === 'double';
 export const isTime = ({ kind }: DataType): boolean => kind === 'date' || kind === 'timestamp';
 
 /** The narrowest type that holds the values of both, if there is one. */
 export function commonType(a: DataType, b: DataType): DataType | undefined {
   if (detailOf(a).isNull || detailOf(b).isNull) return detailOf(a).isNull ? b : a;
-  if (isNested(a) || isNested(b)) return commonNested(a, b);
+  if (isContainer(a) || isContainer(b)) return commonNested(a, b);
   if (isNumeric(a.kind) && isNumeric(b.kind)) return commonNumber(a, b);
   if (a.kind === 'timestamp' && b.kind === 'timestamp') {
     const [first, second] = [detailOf(a), detailOf(b)];

@@ -1,4 +1,3 @@
-import { UsageError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import { cellText } from '../../columns/columns.js';
@@ -10,7 +9,8 @@ import type { RDD } from '../../rdd/rdd.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import type { ColumnRequest, TableOptions } from '../read-options.js';
 import type { MarkGuess, ScanOptions, Table } from '../table.js';
-import { TypedTable } from '../typed-table.js';
+import { checkFileColumn } from '../table-files.js';
+import { SAMPLE_ROWS, TypedTable } from '../typed-table.js';
 import type { Form } from './read/forms.js';
 import { extentsOf, type FileLayout, readLayouts, splitRows } from './read/layout.js';
 import { type FilePiece, readPiece, type ScannedColumn, scanPieces } from './read/scan.js';
@@ -31,7 +31,6 @@ export interface ParquetSource {
   readonly options?: TableOptions;
 }
 
-const SAMPLE_ROWS = 300;
 const LEAST_BYTES_PER_CELL = 10;
 /** Roughly how much larger pages are as text. */
 const TEXT_PER_PAGE_BYTE = 2;
@@ -137,9 +136,10 @@ class ParquetTable extends TypedTable {
   }
 
   private addFileColumn(name: string): void {
-    if (this.fields.some((field) => field.name === name)) {
-      throw new UsageError(`--file-column ${name}: the input already has a column of that name.`);
-    }
+    checkFileColumn(
+      name,
+      this.fields.map((field) => field.name),
+    );
     this.fields.push({ name, type: { kind: 'string' }, nodes: new Map() });
   }
 

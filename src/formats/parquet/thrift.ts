@@ -21,10 +21,9 @@ function wireOf(shape: Shape): number {
 
 /** It throws a RangeError when the bytes end too soon, or are not Thrift. */
 export class ThriftReader {
-  constructor(
-    private readonly bytes: Uint8Array,
-    public at = 0,
-  ) {}
+  at = 0;
+
+  constructor(private readonly bytes: Uint8Array) {}
 
   struct<T>(layout: Layout): T {
     const struct: Struct = {};

@@ -3,7 +3,7 @@ import { TsparkError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch } from '../../columns/column-batch.js';
 import { withoutRepeats } from '../../columns/column-names.js';
-import { fieldNamed, type TypedField } from '../../columns/data-types.js';
+import { fieldNamed, isContainer, type TypedField } from '../../columns/data-types.js';
 import { commitFolder, commitPart, type StagedFolder } from '../../fs/commit.js';
 import { explainingFailures } from '../../fs/failures.js';
 import { childOf, partName, temporaryName } from '../../fs/names.js';
@@ -11,7 +11,6 @@ import { collect } from '../../rdd/run-action.js';
 import { outputOf, type SaveOptions, savePieces } from '../../rdd/save.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import { type ColumnType, type OutputTable, type Table, typesOf, wholeOf } from '../table.js';
-import { isNested } from './stored-types.js';
 import { FILE_START, footerOf, joinFiles } from './write/footer.js';
 import { type FileSchema, fileSchemaOf, storedType } from './write/schema.js';
 import {
@@ -154,7 +153,7 @@ function partitionColumns(
 ): number[] {
   const fields = columns.map((name, index): TypedField => ({ name, type: types[index] ?? { kind: 'string' } }));
   const chosen = names.map((name) => fieldNamed(fields, name, 'to partition by'));
-  const nested = chosen.find(({ type }) => isNested(type));
+  const nested = chosen.find(({ type }) => isContainer(type));
   if (nested !== undefined)
     throw new TsparkError(`Cannot partition by ${nested.name}, which is of type ${nested.type.kind}`);
   if (new Set(chosen).size === columns.length)

@@ -1,9 +1,9 @@
 // Columns that no file holds: those of folders called key=value, and the one for --file-column.
-import { UsageError } from '../../base/errors.js';
 import { columnsNamed } from '../../columns/column-names.js';
 import type { FileSystem } from '../../fs/file-system.js';
 import { baseFinder, type Input } from '../../fs/inputs.js';
 import { partitionsOf } from '../../fs/partition-folders.js';
+import { checkFileColumn } from '../table-files.js';
 import type { Reading } from './reading.js';
 
 /** By the name of each input, what its folders say. As in Spark, only those below the path that was given count. */
@@ -30,9 +30,7 @@ export function addColumns(
   const keys = [...new Set([...folders.values()].flatMap((values) => [...values.keys()]))];
   const indices = keys.map((key) => columnsNamed(columns, key)[0] ?? columns.push(key) - 1);
   const { fileColumn } = options;
-  if (fileColumn !== undefined && columns.includes(fileColumn)) {
-    throw new UsageError(`--file-column ${fileColumn}: the input already has a column of that name.`);
-  }
+  checkFileColumn(fileColumn, columns);
   if (fileColumn !== undefined) columns.push(fileColumn);
   reading.files = reading.files.map((table) => {
     const { name, archive = name } = table.file;

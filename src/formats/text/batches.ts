@@ -1,11 +1,19 @@
 // What tasks run to read a table.
 
 import { TsparkError } from '../../base/errors.js';
-import type { Column, ColumnBatch } from '../../columns/column-batch.js';
+import type { ColumnBatch } from '../../columns/column-batch.js';
 import type { SourceFile } from '../../fs/inputs.js';
 import { Doubt } from '../../plan/guess.js';
 import type { TaskContext } from '../../task/task-context.js';
-import { type Converter, converterFor, type FieldPlan, type Problem, type RawRows } from '../cells/convert.js';
+import {
+  type Converter,
+  converterFor,
+  type FieldPlan,
+  type Problem,
+  type RawRows,
+  remedyFor,
+  withoutRows,
+} from '../cells/convert.js';
 import { type DelimitedRange, scanPiece } from '../csv/records.js';
 import type { Verdicts } from '../csv/screen.js';
 import * as screening from '../csv/screen.js';
@@ -110,26 +118,19 @@ function toBatch(
   for (const [row, kind, message] of noted) {
     if (!dropped.has(row)) countRow(tally[kind], { file, offset: offsetOf(row), message });
   }
-  if (dropped.size === 0) return { length: rows.length, columns };
-  return { length: rows.length - dropped.size, columns: columns.map((column) => without(column, dropped)) };
+  return withoutRows({ length: rows.length, columns }, dropped);
 }
 
 function settleProblems({ file, problems }: Chunk, skipsBadRows: boolean, tally: Tally, task: TaskContext): void {
-  for (const [offset, { message, column, remedy, isAmbiguity }] of [...problems].sort(([a], [b]) => a - b)) {
+  for (const [offset, problem] of [...problems].sort(([a], [b]) => a - b)) {
+    const { message, column, isAmbiguity } = problem;
     if (skipsBadRows && !isAmbiguity) {
       countRow(tally.skipped, { file, offset, column, message });
       continue;
     }
     throw new TsparkError(message, {
       place: [placeOf(task.files, { file, offset, column })],
-      remedy: isAmbiguity ? remedy : `${remedy ?? ''} --on-bad-row skip leaves such rows out.`.trimStart(),
+      remedy: remedyFor(problem),
     });
   }
-}
-
-function without(column: Column, rows: ReadonlySet<number>): Column {
-  const isKept = (_: number, row: number): boolean => !rows.has(row);
-  if (column.type === 'number') return { ...column, values: (column.values as Float64Array).filter(isKept) };
-  if (column.type === 'list') return column;
-  return { ...column, starts: column.starts.filter(isKept), ends: column.ends.filter(isKept) };
 }

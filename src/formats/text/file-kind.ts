@@ -1,6 +1,6 @@
 import { TsparkError } from '../../base/errors.js';
 
-const SAVE_AS_CSV = 'Save the sheet as .xlsx or as CSV, and give that file.';
+export const SAVE_AS_CSV = 'Save the sheet as .xlsx or as CSV, and give that file.';
 const UNPACK = 'Unpack it first, or pipe it in. gzip, zstd, bzip2, xz and zip are read directly.';
 const EXPORT = 'Export its data as CSV or JSON Lines.';
 

@@ -153,7 +153,7 @@ export function forEachLine(lines: Buffer, visit: (start: number, end: number) =
   }
 }
 
-export function countLineEnds(bytes: Uint8Array, length = bytes.length): number {
+function countLineEnds(bytes: Uint8Array, length: number): number {
   let count = 0;
   for (let i = 0; i < length; i++) {
     if (bytes[i] <= CR && (bytes[i] === LF || (bytes[i] === CR && bytes[i + 1] !== LF))) count++;

@@ -13,7 +13,7 @@ import { readPiece, recodedFrom } from './read-pieces.js';
 import type { ByteRange, Piece } from './splits.js';
 
 /** The most that a line of plain text, or a file read whole, may hold. Some corpora are one line. */
-export const TEXT_LIMIT = 256 * MIB;
+const TEXT_LIMIT = 256 * MIB;
 export const STRING_CHUNK_BYTES = 32 * KIB;
 
 /** Whole lines of valid UTF-8. The last one has a line end too: LF, CRLF or CR, as the file has them. */

@@ -1,7 +1,7 @@
 // What the first rows show of a column's decimal mark, and of the order of day and month in its dates.
 import { orderAmong } from '../cells/date-order.js';
 import * as marks from '../cells/mark-evidence.js';
-import { type DecimalMark, neededMark } from '../cells/numbers.js';
+import type { DecimalMark } from '../cells/numbers.js';
 import type { DateOrder } from '../cells/times.js';
 import { type Spelling, sampleOf, type TableFile } from './plan-ranges.js';
 
@@ -24,7 +24,7 @@ export function shared<T>(files: readonly TableFile[], own: readonly (T | undefi
 export function marksOfFirstRows(files: readonly TableFile[], index: number): DecimalMark[] {
   const shown = shared(
     files,
-    files.map((file) => neededMark(sampleOf(file, index))),
+    files.map((file) => marks.markOf(marks.weighTexts(sampleOf(file, index), false))),
   );
   return files.map((file, place) => {
     if (shown[place] !== undefined) return shown[place];

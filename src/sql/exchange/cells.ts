@@ -1,18 +1,24 @@
 // From values in JavaScript to the columns of typed batches, and back. It runs in tasks.
 
 import { type Column, type ColumnBatch, EMPTY_STRING, type TextColumn } from '../../columns/column-batch.js';
-import { textColumn } from '../../columns/columns.js';
-import { type DataType, isNumeric, isVector, nameOfType, type TypedField } from '../../columns/data-types.js';
+import {
+  type DataType,
+  isContainer,
+  isNumeric,
+  isVector,
+  nameOfType,
+  type TypedField,
+} from '../../columns/data-types.js';
 import { columnOfVectors, vectorAt, vectorsIn } from '../../columns/vector-column.js';
 import { Vector } from '../../columns/vectors.js';
+import { JSON_NUMBER } from '../../formats/cells/numbers.js';
+import { typedText } from '../../formats/cells/typed-text.js';
 import { fromJson, isAbsent, type Notation, type Row, scalarText, written } from '../values.js';
 
 const JSON_NOTATION: Notation = {
   none: () => 'null',
   scalar: (text, { kind }) =>
-    kind === 'boolean' || (isNumeric(kind) && /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/.test(text))
-      ? text
-      : JSON.stringify(text),
+    kind === 'boolean' || (isNumeric(kind) && JSON_NUMBER.test(text)) ? text : JSON.stringify(text),
   array: (items) => `[${items}]`,
   map: (entries) => `{${entries.map(([key, value]) => `${key[0] === '"' ? key : JSON.stringify(key)}:${value}`)}}`,
   struct: (fields) => `{${fields.map(([name, value]) => `${JSON.stringify(name)}:${value}`)}}`,
@@ -25,23 +31,15 @@ const GREATEST: Readonly<Record<string, number>> = {
   bigint: Number.MAX_SAFE_INTEGER,
 };
 
-const isNested = ({ kind }: DataType): boolean => kind === 'array' || kind === 'map' || kind === 'struct';
-
 /** Fails unless every value is null or of the field's type. */
 export function columnOfValues(values: readonly unknown[], { name, type }: TypedField): Column {
   if (isVector(type) && values.every((value) => value instanceof Vector || isAbsent(value)))
     return columnOfVectors(values);
   const numbers = isNumeric(type.kind) && type.kind !== 'decimal' ? numbersOf(values, GREATEST[type.kind]) : undefined;
   if (numbers !== undefined) return { type: 'number', values: numbers };
-  const cells = values.map((value) => {
-    if (isAbsent(value)) return '';
-    return isNested(type) ? written(value, type, name, JSON_NOTATION) : scalarText(value, type, name) || '\0';
-  });
-  const column = textColumn(cells);
-  // Each empty string was given one byte, which becomes its mark.
-  for (let row = 0; row < cells.length; row++) {
-    if (cells[row] === '\0' && values[row] !== '\0') column.bytes[column.starts[row]] = EMPTY_STRING;
-  }
+  const spell = (value: unknown): string =>
+    isContainer(type) ? written(value, type, name, JSON_NOTATION) : scalarText(value, type, name);
+  const column = typedText(values.map((value) => (isAbsent(value) ? null : spell(value))));
   return isNumeric(type.kind) ? { ...column, numeric: true } : column;
 }
 
@@ -86,7 +84,7 @@ const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|(-?\d[\d.e+-]*)/gi;
 
 function parserOf(type: DataType): (cell: string) => unknown {
   if (type.kind === 'string') return (cell) => cell;
-  if (!isNested(type)) return (cell) => fromJson(cell, type, 'escaped');
+  if (!isContainer(type)) return (cell) => fromJson(cell, type, 'escaped');
   // JSON.parse would round these.
   const quotesNumbers = /bigint|decimal/.test(nameOfType(type));
   const quoted = (cell: string): string =>

@@ -1,8 +1,10 @@
 // Stored values as text, in the spelling of SQL's cast to a string.
+
 import { ByteBuffer, viewOf } from '../../../base/byte-buffer.js';
 import { countOf } from '../../../base/units.js';
 import type { TextColumn } from '../../../columns/column-batch.js';
 import { cellText, contiguousText, textColumn } from '../../../columns/columns.js';
+import { BYTE_SPELLINGS } from '../../cells/typed-text.js';
 import { shortestSingle, writeDouble } from '../../write/numbers.js';
 import { owned, type Routine, runKernel } from '../kernel/kernel.js';
 import { cellsOf, type Values } from '../values.js';
@@ -12,9 +14,6 @@ import type { Leaf } from './schema.js';
 /** An offset, and the longest timestamp. */
 const MOST_BYTES_PER_CELL = 52;
 const MOST_PLACES_IN_A_LONG = 18;
-const BYTE_SPELLINGS = Array.from({ length: 256 }, (_, byte) =>
-  String.fromCharCode(byte).replace(/[^ -~]|[\\'"]/, `\\x${byte.toString(16).toUpperCase().padStart(2, '0')}`),
-);
 
 export function spell(values: Values, leaf: Leaf): TextColumn {
   const { type, spelling, width, places = 0 } = leaf;
@@ -107,7 +106,6 @@ function intervalOf(cell: Uint8Array): string {
   return (milliseconds === 0 && parts.length > 0 ? parts : [...parts, time]).join(' ');
 }
 
-/** Printable ASCII stays, and other bytes become `\xFF`. */
 function escapeBytes({ bytes, starts, ends }: TextColumn): TextColumn {
   const out = new ByteBuffer();
   const offsets = new Int32Array(starts.length + 1);

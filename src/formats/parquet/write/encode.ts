@@ -1,9 +1,11 @@
 // Cells, none of them missing, become the values that a leaf stores. One that does not fit is an error.
+
 import { TsparkError } from '../../../base/errors.js';
 import { EMPTY_STRING, type NumberColumn, type TextColumn } from '../../../columns/column-batch.js';
 import { cellText, contiguousText } from '../../../columns/columns.js';
 import { nameOfType } from '../../../columns/data-types.js';
 import { copyCells } from '../../../columns/text-builder.js';
+import * as conversion from '../../cells/convert.js';
 import { parseBoolean, parseNumber } from '../../cells/numbers.js';
 import * as text from '../../write/as-text.js';
 import { shortestSingle } from '../../write/numbers.js';
@@ -15,7 +17,6 @@ import type { LeafPlan } from './schema.js';
 
 type Cells = TextColumn | NumberColumn;
 
-const LONGEST_SHOWN = 60;
 const MILLISECONDS_PER_DAY = 86_400_000;
 const DECIMAL = /^([-+]?)(?=\.?\d)(\d*)\.?(\d*)(?:e([-+]?\d{1,3}))?$/i;
 
@@ -42,8 +43,7 @@ export function encodeCells(cells: Cells, leaf: LeafPlan): Values {
 }
 
 export function doesNotFit(column: string, type: string, cell: string): TsparkError {
-  const shown = cell.length > LONGEST_SHOWN ? `${cell.slice(0, LONGEST_SHOWN)}…` : cell;
-  return new TsparkError(`The column ${column} is ${type}, which cannot hold ${JSON.stringify(shown)}.`);
+  return new TsparkError(`The column ${column} is ${type}, which cannot hold ${conversion.shown(cell)}.`);
 }
 
 function refusal(cells: Cells, row: number, { path, type }: LeafPlan): TsparkError {

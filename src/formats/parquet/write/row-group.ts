@@ -1,9 +1,9 @@
 import type { Column, ColumnBatch, NumberColumn, TextColumn } from '../../../columns/column-batch.js';
 import { cellCount, gatherColumn } from '../../../columns/columns.js';
+import { isContainer } from '../../../columns/data-types.js';
 import { vectorsIn } from '../../../columns/vector-column.js';
 import * as text from '../../write/as-text.js';
 import type { RowGroup } from '../metadata.js';
-import { isNested } from '../stored-types.js';
 import { ChunkBuilder, type Sink } from './chunk.js';
 import { encodeCells } from './encode.js';
 import { plainColumn } from './plain.js';
@@ -44,7 +44,7 @@ export class RowGroupBuilder {
       vectorLeaves.appendVectors(vectors, chunks);
       return;
     }
-    if (isNested(field.type) && !isJsonText(field.type)) {
+    if (isContainer(field.type) && !isJsonText(field.type)) {
       nested.shred(text.asText(column, true), field).forEach(({ cells, definitions, repetitions }, leaf) => {
         chunks[leaf].append(encodeCells(cells.column(), leaves[leaf]), definitions.take(), repetitions.take());
       });

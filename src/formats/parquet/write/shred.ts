@@ -2,14 +2,13 @@
 import { ByteBuffer, viewOf } from '../../../base/byte-buffer.js';
 import type { TextColumn } from '../../../columns/column-batch.js';
 import { cellText } from '../../../columns/columns.js';
-import { type DataType, nameOfType, type TypedField } from '../../../columns/data-types.js';
+import { type DataType, isContainer, nameOfType, type TypedField } from '../../../columns/data-types.js';
 import { TextBuilder } from '../../../columns/text-builder.js';
-import { isNested } from '../stored-types.js';
 import { doesNotFit } from './encode.js';
 import { isJsonText } from './schema.js';
 
 /** One leaf's share of a batch. */
-export class Shreds {
+class Shreds {
   readonly cells = new TextBuilder();
   readonly definitions = new ByteBuffer();
   readonly repetitions = new ByteBuffer();
@@ -70,7 +69,7 @@ function partOf(type: DataType, definition: number, depth: number): Part {
   if (type.kind === 'map') {
     const [key, value] = [partOf(type.key, definition + 1, depth + 1), partOf(type.value, definition + 2, depth + 1)];
     return items([...key.leaves, ...value.leaves], definition, depth, [OPEN_OBJECT, CLOSE_OBJECT], (json, level) => {
-      key.read(isNested(type.key) ? new Json(Buffer.from(json.string())) : json, level);
+      key.read(isContainer(type.key) ? new Json(Buffer.from(json.string())) : json, level);
       json.expect(COLON);
       readNullable(value, json, level);
     });

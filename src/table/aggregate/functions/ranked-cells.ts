@@ -2,8 +2,7 @@
 import type { Column, ColumnBatch, TextColumn } from '../../../columns/column-batch.js';
 import { cellText, contiguousText, withRoom } from '../../../columns/columns.js';
 import { compareCells } from '../../../columns/text-order.js';
-import { JSON_NUMBER } from '../../../formats/cells/kinds.js';
-import { parseNumber } from '../../../formats/cells/numbers.js';
+import { JSON_NUMBER, parseNumber } from '../../../formats/cells/numbers.js';
 import { type AccumulatorKind, AS_TEXT } from '../definition.js';
 import { type Numbers, numbersOf } from '../long-integers.js';
 import { ChosenTexts } from './first-last.js';
