@@ -9,6 +9,7 @@ const HASH_ENTRY_BYTES = 32;
 /** Views at least this long are counted once however often they are referred to, as the columns of a batch do. */
 const SHARED_VIEW_BYTES = 4096;
 const MAX_DEPTH = 8;
+const SHORT_LIST = 24;
 
 const { at } = Array.prototype;
 const seenViews = new Set<ArrayBufferView>();
@@ -21,6 +22,15 @@ export function estimateSize(value: unknown): number {
   const bytes = sizeOf(value, 0);
   if (seenViews.size > 0) seenViews.clear();
   return bytes;
+}
+
+/** What an array of the list's elements would take. */
+export function estimateListSize(list: { readonly length: number; at(index: number): unknown }): number {
+  const { length } = list;
+  const samples = length <= SHORT_LIST ? length : sampleCountAt(1);
+  const sample = Array.from({ length: samples }, (_, i) => list.at(Math.floor(((i + 0.5) * length) / samples)));
+  const header = POINTER_BYTES + ARRAY_BYTES;
+  return header + Math.ceil(((estimateSize(sample) - header) * length) / Math.max(1, samples));
 }
 
 function sizeOf(value: unknown, depth: number): number {
@@ -52,7 +62,7 @@ const sampleCountAt = (depth: number): number => Math.max(3, 32 >> depth);
 function sizeOfElements(elements: readonly unknown[], depth: number): number {
   const { length } = elements;
   // A short list is often a tuple or an object's fields, of which any one may hold nearly everything.
-  const samples = length <= 24 && depth <= 4 ? length : Math.min(length, sampleCountAt(depth));
+  const samples = length <= SHORT_LIST && depth <= 4 ? length : Math.min(length, sampleCountAt(depth));
   let bytes = 0;
   // Optimised code that indexes arrays of several kinds would box every element of an array of doubles.
   for (let i = 0; i < samples; i++)

@@ -2,6 +2,8 @@
 import { type Binding, bindingOf } from '../../closure/bound.js';
 import { type FrozenRecipe, isPersisted, type Lineage, type NarrowRecipe, type Recipe } from '../../plan/lineage.js';
 import type { RecordOperator } from '../../plan/task.js';
+import type { JoinKind, Side } from '../join/hash-join.js';
+import { joinWithBroadcast } from '../join/operators.js';
 import { flattenPairs, pairUp } from '../operators/blocks.js';
 import { type Combiner, combinePartly } from '../operators/combine.js';
 import { flatMapValue, keyedBy, keyOf, mapValue, pairWith, valueIn } from '../operators/functions.js';
@@ -10,14 +12,16 @@ import { cachedSource } from './cached-rows.js';
 import { type ColumnSource, type RowSource, sourceOf } from './sources.js';
 
 export type LinkForm =
-  RecordOperator['kind'] | 'keyBy' | 'mapValues' | 'flatMapValues' | 'pairWith' | 'keys' | 'values';
+  RecordOperator['kind'] | 'keyBy' | 'mapValues' | 'flatMapValues' | 'pairWith' | 'keys' | 'values' | 'join';
 
 export interface Link {
   readonly form: LinkForm;
-  /** The function that the user gave, or what `pairWith` pairs with. */
+  /** The function that the user gave, what `pairWith` pairs with, or the `JoinArguments` of a broadcast join. */
   readonly given: unknown;
   readonly lineage: Lineage;
 }
+
+export type JoinArguments = readonly [kind: JoinKind, built: Side];
 
 export type Sink =
   | { readonly kind: 'records' | 'entries' | 'count' }
@@ -52,6 +56,9 @@ const FORMS = new Map<unknown, LinkForm>([
 /** Finding out takes a look at every partition, and the planner asks for each. */
 const passing = new WeakMap<Recipe, boolean>();
 
+/** A chain has at most one. */
+export const isJoin = ({ form }: Link): boolean => form === 'join';
+
 export const frozenIn = ({ recipe }: Lineage): FrozenRecipe => (recipe as NarrowRecipe).frozen as FrozenRecipe;
 
 /** The longest chain that ends at a prepared RDD, or with `isRead` just after it. It may have no links. */
@@ -70,14 +77,20 @@ export function chainEndingAt(last: Lineage, { isRead = false } = {}): Chain {
   const sink: Sink = isRead ? { kind: 'records' } : sinkAt(last);
   if (sink.kind !== 'records') take();
   if (sink.kind === 'combine') take();
-  while (canTake() && links.length < MOST_LINKS) {
+  let takesEntries = false;
+  while (!takesEntries && canTake() && links.length < MOST_LINKS) {
     const link = linkAt(input);
-    if (link === undefined && !passesOn(input)) break;
+    if (link === undefined ? !passesOn(input) : link.form === 'join' && links.some(isJoin)) break;
     if (link !== undefined) links.unshift(link);
     take();
+    if (link?.form !== 'join') continue;
+    takesEntries = operatorAt(input)?.target !== flattenPairs;
+    if (!takesEntries) take();
   }
-  const takesEntries = canTake() && operatorAt(input)?.target === pairUp;
-  if (takesEntries) take();
+  if (!takesEntries && canTake() && operatorAt(input)?.target === pairUp) {
+    takesEntries = true;
+    take();
+  }
   return { input, source: sourceOf(input) ?? cachedRowsAt(input), takesEntries, links, sink, covers };
 }
 
@@ -98,6 +111,8 @@ function sinkAt(lineage: Lineage): Sink {
 
 function linkAt(lineage: Lineage): Link | undefined {
   const { recipe } = lineage;
+  const { target, args = [] } = operatorAt(lineage) ?? {};
+  if (target === joinWithBroadcast) return { form: 'join', given: args.slice(0, 2), lineage };
   if (recipe.kind !== 'narrow' || recipe.operator.kind === 'partition' || recipe.operator.kind === 'concat') return;
   const { kind, apply } = recipe.operator;
   const binding = bindingOf(apply);

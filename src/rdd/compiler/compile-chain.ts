@@ -3,7 +3,7 @@ import { frozenOf } from '../../plan/prepare.js';
 import type { Rewrite } from '../../plan/rewrite.js';
 import type { SharedVariables } from '../../plan/shared-variables.js';
 import { operator } from '../derive.js';
-import { type Chain, frozenIn } from './chain.js';
+import { type Chain, frozenIn, isJoin } from './chain.js';
 import { loopCode } from './loop-code.js';
 import * as readings from './reading.js';
 import { type Loop, runLoop } from './run-loop.js';
@@ -17,13 +17,20 @@ export function compileChain(chain: Chain, last: Lineage, shared: SharedVariable
   const hasOwnPart = sink.kind === 'combine' || sink.kind === 'aggregate';
   const parts = [...links.map(({ lineage }) => lineage), ...(hasOwnPart ? [last] : [])];
   const texts = parts.flatMap((part) => [...frozenIn(part).outlines.values()].map(({ text }) => text));
+  const keys = Object.values(reading?.keys ?? {}).map(({ columns }) => columns);
+  const keyColumns = [...new Set(keys.flat())];
+  const join = links.findIndex(isJoin);
   const loop: Loop = {
     code: loopCode(chain, links, reading),
+    join:
+      join < 0 ? undefined : { link: join, codeForOneMatch: loopCode(chain, links, reading, { matchesOnce: true }) },
     identity: [...parts.map(callSiteOf), ...texts].join('\n'),
     isBound: links.map(({ form }) => !['map', 'filter', 'flatMap'].includes(form)),
     sink: sink.kind,
     textColumns: reading && [...reading.columns.texts],
-    keyColumns: reading?.keyColumns ?? [],
+    keyColumns,
+    keyDictionaries: keyColumns.length + keys.filter(({ length }) => length > 1).length,
+    numbers: reading?.numbers,
   };
   const detail = reading?.note ?? found;
   const compiled = {

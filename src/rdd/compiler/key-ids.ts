@@ -3,7 +3,7 @@ import * as dictionaries from '../../columns/dictionary.js';
 import { CACHED_KEYS, keepRead } from '../../records/prefetch.js';
 import type { LoadedCells } from './text-cells.js';
 
-/** Remembers where in a combiner's table the key lies that some cells decide, so that it need not be hashed again. */
+/** Remembers where in a table the key lies that some cells decide, so that it need not be hashed again. */
 export class KeyIds {
   /** By id: the key's position plus one, or 0. */
   positions = new Int32Array(0);
@@ -13,6 +13,8 @@ export class KeyIds {
   isComplete = true;
   private combinations: dictionaries.Dictionary | undefined;
   private isFull = false;
+  /** Each column's strings stand for its dictionary, whose ids mean nothing in the next one. */
+  private dictionaries: readonly unknown[] = [];
 
   constructor(private readonly mostBytes: number) {}
 
@@ -20,6 +22,7 @@ export class KeyIds {
   idsOf(cells: readonly LoadedCells[], usesEveryString: boolean): Int32Array | undefined {
     const columns = cells.map(({ ids }) => ids);
     const hasIds = columns.length > 0 && !this.isFull && !columns.includes(undefined);
+    if (hasIds && cells.some(({ strings }, column) => strings !== this.dictionaries[column])) this.startOn(cells);
     const ids = !hasIds ? undefined : columns.length === 1 ? columns[0] : this.combine(columns as Int32Array[]);
     if (ids === undefined) {
       this.isComplete = false;
@@ -38,6 +41,12 @@ export class KeyIds {
   forget(): void {
     this.positions.fill(0);
     this.known.fill(0);
+  }
+
+  private startOn(cells: readonly LoadedCells[]): void {
+    this.dictionaries = cells.map(({ strings }) => strings);
+    this.combinations = undefined;
+    this.forget();
   }
 
   /** A row's ids, side by side, are one cell for another dictionary. */

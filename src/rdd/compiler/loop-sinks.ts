@@ -4,7 +4,10 @@ import { gatherBatch } from '../../columns/columns.js';
 import type { Batcher, Batches } from '../../records/batches.js';
 import type { TaskContext } from '../../task/task-context.js';
 import { type Combiner, PartialCombiner } from '../operators/combine.js';
+import { newList, type ValueList } from '../operators/combined-values.js';
+import type { NumberShape } from './analysis/combining.js';
 import { KeyIds } from './key-ids.js';
+import { NumberRecords } from './number-records.js';
 import type { KeyedRows } from './sort-rows.js';
 
 export interface LoopSink {
@@ -35,7 +38,7 @@ export class FoldingSink implements LoopSink {
   }
 }
 
-export class CombiningSink extends PartialCombiner implements LoopSink {
+export class CombiningSink extends PartialCombiner<ValueList> implements LoopSink {
   readonly create: Combiner['create'];
   readonly add: Combiner['add'];
   readonly keys: KeyIds;
@@ -43,8 +46,8 @@ export class CombiningSink extends PartialCombiner implements LoopSink {
   values = this.table.values;
   lastPosition = 0;
 
-  constructor({ create, add }: Combiner, dictionaryBytes: number, task: TaskContext) {
-    super(task);
+  constructor({ create, add }: Combiner, shape: NumberShape | undefined, dictionaryBytes: number, task: TaskContext) {
+    super(task, shape === undefined ? newList : () => new NumberRecords(shape));
     this.create = create;
     this.add = add;
     this.keys = new KeyIds(dictionaryBytes);

@@ -1,7 +1,8 @@
 // Decides what a loop reads from a source of columns, and writes the code that makes records of it.
 import { countOf } from '../../base/units.js';
 import type { Lineage } from '../../plan/lineage.js';
-import { rowIn, type Usage, usageOf } from './analysis/usage.js';
+import type { NumberShape } from './analysis/combining.js';
+import { type KeyUsage, rowIn, type Table, type Usage, usageOf } from './analysis/usage.js';
 import { type Cell, Use } from './analysis/values.js';
 import type { Chain, Link } from './chain.js';
 import { objectLiteral } from './generate.js';
@@ -17,12 +18,17 @@ export interface Reading {
   /** The record of row `$row`: one for each of the first filters, which see less, and then one for the rest. */
   readonly records: readonly string[];
   readonly columns: ColumnCode;
-  /** The columns of the batch that alone decide the key. */
-  readonly keyColumns: readonly number[];
-  readonly isKeyExact: boolean;
-  /** Code for the key, if the records leave it out. */
-  readonly key?: string;
+  readonly keys: Readonly<Record<Table, KeyReading>>;
+  readonly numbers: NumberShape | undefined;
   readonly note: string;
+}
+
+export interface KeyReading {
+  /** The columns of the batch that alone decide the key. */
+  readonly columns: readonly number[];
+  readonly isExact: boolean;
+  /** Code for the key, if the records leave it out. */
+  readonly code?: string;
 }
 
 /** Code for the cells of a batch, by their columns' places in it. It collects the variables that they need. */
@@ -92,6 +98,7 @@ export function readRows(source: RowSource, chain: Chain): Reading {
       : `uses every column, since the row ${last.escape}`,
     numeric.length > 0 && `parses ${namesOf(numeric)} as numbers`,
     keyColumns.length > 0 && `finds keys through the dictionary of ${namesOf(keyColumns)}`,
+    last.numbers !== undefined && 'keeps its totals as plain numbers',
   ];
   return {
     input: source.scan(read),
@@ -99,14 +106,17 @@ export function readRows(source: RowSource, chain: Chain): Reading {
     records: usages.map((usage) =>
       objectLiteral(
         cellsIn(usage)
-          .filter((cell) => cell !== usage.passedKey)
+          .filter((cell) => !isPassed(cell, usage))
           .map(fieldOf),
       ),
     ),
-    key: last.passedKey && columns.text(read.indexOf(last.passedKey.column)),
     columns,
-    keyColumns: keyColumns.map((column) => read.indexOf(column)),
-    isKeyExact: last.isKeyExact,
+    keys: keysOf(last, (key) => ({
+      columns: decidingColumns(key).map((column) => read.indexOf(column)),
+      isExact: key.isExact,
+      code: key.passed && columns.text(read.indexOf(key.passed.column)),
+    })),
+    numbers: last.numbers,
     note: notes.filter(Boolean).join('; '),
   };
 }
@@ -122,11 +132,14 @@ export function readLines(source: LineSource, chain: Chain): Reading | string {
     return {
       input: source.scan(words.splitting),
       links: rest.links,
-      records: [usage.passedKey ? 'undefined' : columns.text(0)],
-      key: usage.passedKey && columns.text(0),
+      records: [Object.values(usage.keys).some(({ passed }) => passed) ? 'undefined' : columns.text(0)],
       columns,
-      keyColumns: isKey ? [0] : [],
-      isKeyExact: usage.isKeyExact,
+      keys: keysOf(usage, (key) => ({
+        columns: decidingColumns(key),
+        isExact: key.isExact,
+        code: key.passed && columns.text(0),
+      })),
+      numbers: usage.numbers,
       note: `cuts the lines into words as bytes${isKey ? '; finds keys through their dictionary' : ''}`,
     };
   }
@@ -153,16 +166,17 @@ function readParts(source: LineSource, { links }: Chain, usages: readonly Usage[
       : `[${Array.from({ length: width }, (_, part) => codes.get(part) ?? 'undefined')}]`;
     return `(${count} < ${width} ? ${columns.unshared(LINES)} : new $tools.SplitLine(${list}))`;
   });
-  const keyParts = keyColumnsOf(usages[usages.length - 1]);
+  const last = usages[usages.length - 1];
+  const keyParts = keyColumnsOf(last);
   const keyNote = keyParts.length > 0 ? `; finds keys through the dictionary of part ${keyParts.join(', ')}` : '';
   return {
     input: source.scan({ kind: 'parts', separator, parts }),
     links,
     records,
     columns,
-    keyColumns: keyParts.map(placeOf),
     // A part that is missing has one id after LF and another after CR.
-    isKeyExact: false,
+    keys: keysOf(last, (key) => ({ columns: decidingColumns(key).map(placeOf), isExact: false })),
+    numbers: last.numbers,
     note: `splits the lines as bytes, and takes ${countOf(parts.length, 'part')} of each${keyNote}`,
   };
 }
@@ -197,8 +211,15 @@ function usedCells({ record }: Usage): Cell[] {
   return [...rowIn(record).cells.values()].filter(({ use }) => use !== Use.none).sort((a, b) => a.column - b.column);
 }
 
-function keyColumnsOf({ keyCells = [] }: Usage): number[] {
-  return keyCells.some(({ use }) => use === Use.number) ? [] : sorted(keyCells.map(({ column }) => column));
+function decidingColumns({ cells = [] }: KeyUsage): number[] {
+  return cells.some(({ use }) => use === Use.number) ? [] : sorted(cells.map(({ column }) => column));
+}
+
+const keyColumnsOf = ({ keys }: Usage): number[] => sorted(Object.values(keys).flatMap(decidingColumns));
+const isPassed = (cell: Cell, { keys }: Usage): boolean => Object.values(keys).some(({ passed }) => passed === cell);
+
+function keysOf({ keys }: Usage, read: (key: KeyUsage) => KeyReading): Reading['keys'] {
+  return { combiner: read(keys.combiner), join: read(keys.join) };
 }
 
 const sorted = (numbers: readonly number[]): number[] => [...new Set(numbers)].sort((a, b) => a - b);

@@ -7,16 +7,22 @@ import { keepRead } from '../../records/prefetch.js';
 import { checkRecord, checkResult } from '../../records/promises.js';
 import { asIterable } from '../../task/fuse.js';
 import { keptForStage } from '../../task/stage-memory.js';
+import type { Broadcast } from '../broadcast.js';
 import { checkPair } from '../checks.js';
+import { broadcastTable } from '../join/operators.js';
 import type { Combiner } from '../operators/combine.js';
+import type { NumberShape } from './analysis/combining.js';
 import type { Sink } from './chain.js';
 import { generated } from './generate.js';
+import { Lookup } from './lookup.js';
 import { BatchSink, CombiningSink, FoldingSink, type LoopSink, RecordSink } from './loop-sinks.js';
 import { plainNumbers } from './plain-numbers.js';
 import { CellDecoder, SMALL_DICTIONARY_BYTES, TextCells } from './text-cells.js';
 
 export interface Loop {
   readonly code: string;
+  /** Set if one of the links is a join, with the code to use if no key of its table has two values. */
+  readonly join: { readonly link: number; readonly codeForOneMatch: string } | undefined;
   /** Tells apart the loops that have the same code, but call other functions. */
   readonly identity: string;
   /** For each link, whether the loop wants the first argument of its operator's function, and not the function. */
@@ -25,10 +31,14 @@ export interface Loop {
   /** Set if the input's records are column batches. */
   readonly textColumns: readonly number[] | undefined;
   readonly keyColumns: readonly number[];
+  /** How many dictionaries the keys take: one for each column, and one for each combination of them. */
+  readonly keyDictionaries: number;
+  readonly numbers: NumberShape | undefined;
 }
 
 /** Makes ready what the rows of a batch are read from. */
-type Load = (batch: unknown, sink: LoopSink, cells: TextCells[], tools: object) => object;
+type Load = (batch: unknown, given: unknown[], sink: LoopSink, cells: TextCells[], tools: object) => object;
+type Prefetch = (loaded: object, given: unknown[], sink: LoopSink, tools: object) => void;
 /** Goes on until the sink asks for a pause. It returns the next row, or is a generator that yields at each pause. */
 type Step = (loaded: object, from: number, given: unknown[], sink: LoopSink, tools: object) => number | Iterable<void>;
 
@@ -49,15 +59,23 @@ class SplitLine {
 const TOOLS = { asIterable, checkPair, checkRecord, checkResult, CellDecoder, keepRead, plainNumbers, SplitLine };
 
 export function* runLoop(loop: Loop, { inputs: [input], parts = [], task }: PartitionInput): Batches {
-  const { isBound, textColumns, keyColumns } = loop;
-  const [load, step] = generated<[Load, Step]>(loop.code, loop.identity);
+  const { isBound, textColumns, join } = loop;
   const given = isBound.map((bound, index) => (bound ? argumentsOf(parts[index])[0] : functionOf(parts[index])));
-  const keyBytes = (KEY_SHARE * task.memory.limit) / (keyColumns.length > 1 ? keyColumns.length + 1 : 1);
+  const keyBytes = (KEY_SHARE * task.memory.limit) / Math.max(1, loop.keyDictionaries);
+  let { code } = loop;
+  if (join !== undefined) {
+    const table = broadcastTable(argumentsOf(parts[join.link])[2] as Broadcast<Uint8Array[]>);
+    // The next task is likely to look up the same keys.
+    given[join.link] = keptForStage(table, () => new Lookup(table, keyBytes));
+    if (table.isUnique) code = join.codeForOneMatch;
+  }
+  const [load, prefetch, step] = generated<[Load, Prefetch, Step]>(code, loop.identity);
   const cells = cellsFor(loop, keyBytes, task.memory.limit);
 
   function* into(sink: LoopSink): Batches {
     for (const batch of (textColumns === undefined ? input : recordsOf(input)) as Iterable<{ length: number }>) {
-      const loaded = load(batch, sink, cells, TOOLS);
+      const loaded = load(batch, given, sink, cells, TOOLS);
+      prefetch(loaded, given, sink, TOOLS);
       for (let row = 0; row < batch.length; ) {
         const next = step(loaded, row, given, sink, TOOLS);
         if (typeof next !== 'number') for (const _pause of next) yield* sink.ready(batch);
@@ -68,7 +86,7 @@ export function* runLoop(loop: Loop, { inputs: [input], parts = [], task }: Part
   }
 
   if (loop.sink === 'combine') {
-    const sink = new CombiningSink(argumentsOf(parts[isBound.length])[0] as Combiner, keyBytes, task);
+    const sink = new CombiningSink(argumentsOf(parts[isBound.length])[0] as Combiner, loop.numbers, keyBytes, task);
     yield* into(sink);
     yield* sink.drain();
   } else if (loop.sink === 'count' || loop.sink === 'aggregate') {

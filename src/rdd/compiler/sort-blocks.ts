@@ -44,7 +44,7 @@ function blockOf(typed: TypedBlock): Block {
     if (type === 'string') addLengths(typed.columns[leaf], typed.isWide ? 2 : 1, sizes);
   }
   const bytes = Buffer.concat([typed.text, new Uint8Array(OVERRUN)]);
-  return { typed, keys: assembled(typed, { onlyKeys: true }), sizes, bytes };
+  return { typed, keys: assembled(typed, 'keys'), sizes, bytes };
 }
 
 function addLengths(lengths: ArrayLike<number>, unitBytes: number, sizes: Int32Array): void {

@@ -7,7 +7,7 @@ import * as dictionaries from '../../columns/dictionary.js';
 /** V8 copies a slice shorter than this. A longer one would keep the whole text alive. */
 export const SHORTEST_SHARED_SLICE = 13;
 /** Fewer cells than this do not pay for setting up a dictionary. */
-const FEWEST_CELLS = 256;
+export const FEWEST_CELLS = 256;
 /** A dictionary of this size stays in the processor's cache, and so beats making each string anew. */
 export const SMALL_DICTIONARY_BYTES = 2 ** 19;
 /** A string's header, and its place in an array. */

@@ -20,6 +20,7 @@ export interface TypedBlock {
   readonly isWide: boolean;
 }
 
+type Part = 'entries' | 'keys' | 'values';
 type Shredder = (entries: readonly unknown[], columns: Float64Array[], strings: string[]) => boolean;
 type Assembler = (columns: Float64Array[], text: string, longString: (from: number, to: number) => string) => unknown[];
 
@@ -45,23 +46,29 @@ export function shredded(entries: readonly unknown[]): TypedBlock | undefined {
   return { shapes, columns: columns.map(narrowed), text: Buffer.from(text, isWide ? 'utf16le' : 'latin1'), isWide };
 }
 
-export function assembled({ shapes, columns, text, isWide }: TypedBlock, { onlyKeys = false } = {}): unknown[] {
-  const bytes = text as RawBuffer;
-  const cut = isWide
-    ? (from: number, to: number) => bytes.toString('utf16le', 2 * from, 2 * to)
-    : (from: number, to: number) => bytes.latin1Slice(from, to);
+export function assembled(block: TypedBlock, part: Part = 'entries'): unknown[] {
+  const { shapes, columns, text, isWide } = block;
   const numbers = columns.map((column) => (column instanceof Float64Array ? column : new Float64Array(column)));
-  return generated<Assembler>(assemblerCode(JSON.parse(shapes), onlyKeys))(
-    numbers,
-    cut(0, bytes.length / (isWide ? 2 : 1)),
-    cut,
-  );
+  const [key, value] = JSON.parse(shapes) as Shape[];
+  const makesText = leavesIn(part === 'entries' ? [key, value] : [part === 'keys' ? key : value]).includes('string');
+  const cut = cutterOf(block);
+  const whole = makesText ? cut(0, text.length / (isWide ? 2 : 1)) : '';
+  return generated<Assembler>(assemblerCode([key, value], part))(numbers, whole, cut);
+}
+
+/** Gives the block's text between two of its characters. */
+export function cutterOf({ text, isWide }: TypedBlock): (from: number, to: number) => string {
+  const bytes = text as RawBuffer;
+  return isWide ? (from, to) => bytes.toString('utf16le', 2 * from, 2 * to) : (from, to) => bytes.latin1Slice(from, to);
 }
 
 /** What each of the columns holds. */
-export function leavesOf({ shapes }: TypedBlock): Leaf[] {
-  const within = (shape: Shape): Leaf[] => (typeof shape === 'string' ? [shape] : shape.members.flatMap(within));
-  return JSON.parse(shapes).flatMap(within);
+export const leavesOf = ({ shapes }: TypedBlock): Leaf[] => leavesIn(JSON.parse(shapes));
+
+export const hasTextKeys = ({ shapes }: TypedBlock): boolean => JSON.parse(shapes)[0] === 'string';
+
+function leavesIn(shapes: readonly Shape[]): Leaf[] {
+  return shapes.flatMap((shape) => (typeof shape === 'string' ? [shape] : leavesIn(shape.members)));
 }
 
 function shapesOf(entry: readonly unknown[]): string | undefined {
@@ -125,24 +132,31 @@ function shredderCode(shapes: readonly Shape[]): string {
   }`;
 }
 
-function assemblerCode(shapes: readonly Shape[], onlyKeys: boolean): string {
+function assemblerCode([key, value]: readonly Shape[], part: Part): string {
   let leaves = 0;
   const make = (shape: Shape): string => {
     if (typeof shape !== 'string') {
       const members = shape.members.map(make);
-      return shape.keys ? objectLiteral(shape.keys.map((key, index) => [key, members[index]])) : `[${members}]`;
+      return shape.keys ? objectLiteral(shape.keys.map((name, index) => [name, members[index]])) : `[${members}]`;
     }
     const cell = `c${leaves++}[row]`;
     if (shape !== 'string') return shape === 'number' ? cell : `${cell} === 1`;
     return `(from = to, to += ${cell} | 0, to - from < ${SHORTEST_SHARED_SLICE} ? text.slice(from, to) : longString(from, to))`;
   };
-  const [key, value] = shapes.map(make);
-  const store = onlyKeys
-    ? `entries.push(${key}); void (${value});`
-    : `entries[2 * row] = ${key}; entries[2 * row + 1] = ${value};`;
+  const skip = (shape: Shape): string =>
+    leavesIn([shape])
+      .map((leaf) => [leaf, leaves++])
+      .flatMap(([leaf, column]) => (leaf === 'string' ? [`to += c${column}[row] | 0;`] : []))
+      .join(' ');
+  const store =
+    part === 'entries'
+      ? `entries[2 * row] = ${make(key)}; entries[2 * row + 1] = ${make(value)};`
+      : part === 'keys'
+        ? `entries.push(${make(key)}); ${skip(value)}`
+        : `${skip(key)} entries.push(${make(value)});`;
   return `function (columns, text, longString) {
     ${Array.from({ length: leaves }, (_, leaf) => `const c${leaf} = columns[${leaf}];`).join('\n')}
-    const entries = ${onlyKeys ? '[]' : 'new Array(2 * c0.length).fill(null)'};
+    const entries = ${part === 'entries' ? 'new Array(2 * c0.length).fill(null)' : '[]'};
     for (let row = 0, from = 0, to = 0; row < c0.length; row++) {
       ${store}
     }

@@ -90,8 +90,10 @@ export function* joinWithBroadcast(
   blocks: Broadcast<Uint8Array[]>,
   { inputs: [streamed], task }: PartitionInput,
 ): Batches {
-  yield* new HashJoin(kind, task).probe(derivedBroadcast(blocks, tableOf), built, streamed);
+  yield* new HashJoin(kind, task).probe(broadcastTable(blocks), built, streamed);
 }
+
+export const broadcastTable = (blocks: Broadcast<Uint8Array[]>): JoinTable => derivedBroadcast(blocks, tableOf);
 
 function tableOf(blocks: readonly Uint8Array[]): JoinTable {
   const table = new JoinTable();

@@ -30,6 +30,11 @@ export function* decodeBlocks({ inputs }: PartitionInput): Batches {
   }
 }
 
+/** Typed blocks stay as they are. */
+export function* openBlocks(blocks: Batches<Uint8Array>): Iterable<unknown[] | typedBlocks.TypedBlock> {
+  for (const batch of blocks) for (const block of batch) yield decode(block) as unknown[] | typedBlocks.TypedBlock;
+}
+
 export function decodeBlock(block: Uint8Array): unknown[] {
   const content = decode(block) as unknown[] | typedBlocks.TypedBlock;
   return Array.isArray(content) ? content : typedBlocks.assembled(content);
@@ -92,9 +97,13 @@ export function* dealRecords(numPartitions: number, { inputs: [batches], partiti
 }
 
 /** Entries of matching keys and values, in batches of bounded size. */
-export function* entriesOf(keys: readonly unknown[], values: readonly unknown[]): Entries {
+export function entriesOf(keys: readonly unknown[], values: readonly unknown[]): Entries {
+  return withKeys(keys, toBatches(values));
+}
+
+export function* withKeys(keys: readonly unknown[], values: Batches): Entries {
   let start = 0;
-  for (const batch of toBatches(values)) {
+  for (const batch of values) {
     yield interleave(keys.slice(start, start + batch.length), batch);
     start += batch.length;
   }

@@ -1,14 +1,13 @@
 // Aggregation by key. A map task whose table is full sends it on; a reduce task spills it in buckets and merges each.
 
-import { KIB } from '../../base/units.js';
 import type { PartitionInput } from '../../plan/task.js';
+import type { Batches } from '../../records/batches.js';
 import { copier } from '../../records/copy.js';
-import { estimateSize } from '../../records/estimate-size.js';
-import { KeyIndex } from '../../records/key-index.js';
-import { checkResult } from '../../records/promises.js';
 import type { MemoryAccount, TaskContext } from '../../task/task-context.js';
-import { type Entries, entriesOf, sizeOfEntries } from './blocks.js';
+import type { TypedBlock } from '../compiler/typed-blocks.js';
+import { type Entries, openBlocks } from './blocks.js';
 import { BUCKET_COUNT, Buckets } from './buckets.js';
+import { addRange, CombinedValues, newList, type ValueList, WholeTable } from './combined-values.js';
 import { appendAll, identity } from './functions.js';
 
 export interface Combiner<V = never, C = unknown> {
@@ -19,9 +18,8 @@ export interface Combiner<V = never, C = unknown> {
   readonly keepsValues?: boolean;
 }
 
-type AnyCombiner = Combiner<unknown, unknown>;
+export type AnyCombiner = Combiner<unknown, unknown>;
 
-const LARGE_VALUE_BYTES = 16 * KIB;
 const MAX_SPILL_LEVELS = 6;
 /** At the rate at which a map task's table last grew, it is reviewed this often before it is full. */
 const REVIEWS_TO_FILL = 64;
@@ -30,58 +28,12 @@ const OBJECTS_PER_REVIEW = 256;
 /** Weighing a table of objects costs as much as adding hundreds, so one that grows slowly mostly gets a glance. */
 const GLANCES_PER_WEIGHING = 8;
 
-class CombinedValues {
-  readonly index = new KeyIndex<unknown>();
-  /** A literal would remember that it once held objects, and box the numbers of every later table. */
-  readonly values: unknown[] = Array.of();
-  private keptBytes = 0;
-  /** A hot key's value may dwarf all others, and an even sample would miss it. */
-  private readonly largeValues = new Map<number, number>();
-  private largeBytes = 0;
-
-  add(entries: readonly unknown[], combiner: AnyCombiner): void {
-    const position = this.addRange(entries, 0, entries.length, combiner);
-    if (combiner.keepsValues) this.keptBytes += sizeOfEntries(entries);
-    else if (position >= 0) this.inspect(position);
-  }
-
-  /** Returns the position of the last key. */
-  addRange(entries: readonly unknown[], from: number, to: number, { create, add }: AnyCombiner): number {
-    const { index, values } = this;
-    const hashes = index.hashesOf(entries, from, to);
-    let position = -1;
-    for (let i = from; i < to; i += 2) {
-      position = index.add(entries[i], hashes[(i - from) >> 1]);
-      values[position] = position === values.length ? create(entries[i + 1]) : add(values[position], entries[i + 1]);
-    }
-    return position;
-  }
-
-  get bytes(): number {
-    return this.index.bytes + Math.max(this.keptBytes, this.largeBytes + estimateSize(this.values));
-  }
-
-  entries(): Entries {
-    return entriesOf(this.index.keys, this.values);
-  }
-
-  /** Now and then, the value that was changed last is looked at more closely. */
-  inspect(position: number): { isLarge: boolean } {
-    checkResult('An operator by key', this.values[position]);
-    const bytes = estimateSize(this.values[position]);
-    if (bytes < LARGE_VALUE_BYTES) return { isLarge: false };
-    this.largeBytes += bytes - (this.largeValues.get(position) ?? 0);
-    this.largeValues.set(position, bytes);
-    return { isLarge: true };
-  }
-}
-
 /**
  * The map side, which sends its table on when that is full. It looks after so many records, and not after each batch,
  * so a compiled loop, which has no batches, gets the same partial results.
  */
-export class PartialCombiner {
-  table = new CombinedValues();
+export class PartialCombiner<List extends ValueList> {
+  table: CombinedValues<List>;
   /** Whoever adds to the table counts this down, and at 0 calls `isFull`. */
   untilReview = 1;
   private stride = 1;
@@ -89,7 +41,11 @@ export class PartialCombiner {
   private mostBytes = 0;
   private readonly account: MemoryAccount;
 
-  constructor(private readonly task: TaskContext) {
+  constructor(
+    private readonly task: TaskContext,
+    private readonly newValues: () => List,
+  ) {
+    this.table = new CombinedValues(newValues());
     this.account = task.memory.open();
   }
 
@@ -97,9 +53,9 @@ export class PartialCombiner {
     const { isLarge } = this.table.inspect(lastPosition);
     this.untilReview = this.stride;
     if (!isLarge && this.stride === OBJECTS_PER_REVIEW && ++this.glances % GLANCES_PER_WEIGHING !== 0) return false;
-    const { bytes, values } = this.table;
+    const { bytes } = this.table;
     const safeStride = (this.stride * this.task.memory.limit) / REVIEWS_TO_FILL / Math.max(1, bytes - this.mostBytes);
-    const longest = typeof values[lastPosition] === 'number' ? NUMBERS_PER_REVIEW : OBJECTS_PER_REVIEW;
+    const longest = typeof this.table.values.at(lastPosition) === 'number' ? NUMBERS_PER_REVIEW : OBJECTS_PER_REVIEW;
     this.stride = Math.min(Math.ceil(safeStride), 2 * this.stride, longest) | 0;
     this.untilReview = this.stride;
     this.mostBytes = Math.max(this.mostBytes, bytes);
@@ -108,7 +64,7 @@ export class PartialCombiner {
 
   *drain(): Entries {
     yield* this.table.entries();
-    this.table = new CombinedValues();
+    this.table = new CombinedValues(this.newValues());
     this.mostBytes = 0;
     this.account.close();
   }
@@ -116,11 +72,11 @@ export class PartialCombiner {
 
 /** A key may come out more than once. */
 export function* combinePartly(combiner: Combiner, { inputs: [input], task }: PartitionInput): Entries {
-  const partial = new PartialCombiner(task);
+  const partial = new PartialCombiner(task, newList);
   for (const entries of input) {
     for (let from = 0; from < entries.length; ) {
       const to = Math.min(entries.length, from + 2 * partial.untilReview);
-      const position = partial.table.addRange(entries, from, to, combiner as AnyCombiner);
+      const position = addRange(partial.table, entries, from, to, combiner as AnyCombiner);
       partial.untilReview -= (to - from) / 2;
       from = to;
       if (partial.untilReview === 0 && partial.isFull(position)) yield* partial.drain();
@@ -134,9 +90,9 @@ export function combineWholly(combiner: Combiner, { inputs: [input], task }: Par
   return combine([[input, combiner as AnyCombiner]], task, 0);
 }
 
-/** Like `combineWholly`, for values that `combinePartly` has made. */
+/** Like `combineWholly`, for the shuffle blocks of values that `combinePartly` has made. */
 export function mergeCombined(combiner: Combiner, { inputs: [input], task }: PartitionInput): Entries {
-  return combine([[input, mergerOf(combiner as AnyCombiner)]], task, 0);
+  return combine([[openBlocks(input as Batches<Uint8Array>), mergerOf(combiner as AnyCombiner)]], task, 0);
 }
 
 /** Each key, with an array of its values from each input. */
@@ -171,9 +127,13 @@ function mergerOf({ merge, keepsValues }: AnyCombiner): AnyCombiner {
   return { create: identity, add: merge, merge, keepsValues };
 }
 
-function* combine(inputs: readonly [Entries, AnyCombiner][], task: TaskContext, level: number): Entries {
+function* combine(
+  inputs: readonly [Iterable<unknown[] | TypedBlock>, AnyCombiner][],
+  task: TaskContext,
+  level: number,
+): Entries {
   const account = task.memory.open();
-  let table = new CombinedValues();
+  let table = new WholeTable();
   let spilled: Buckets | undefined;
   for (const [input, combiner] of inputs) {
     for (const entries of input) {
@@ -182,12 +142,12 @@ function* combine(inputs: readonly [Entries, AnyCombiner][], task: TaskContext, 
       const canSpill = (table.values.length > 1 || spilled !== undefined) && level < MAX_SPILL_LEVELS;
       if (account.resize(table.bytes) || !canSpill) continue;
       spilled = (spilled ?? new Buckets(task, level)).addAll(table.entries());
-      table = new CombinedValues();
+      table = new WholeTable();
     }
   }
   if (spilled === undefined) yield* table.entries();
   else spilled.addAll(table.entries());
-  table = new CombinedValues();
+  table = new WholeTable();
   account.close();
 
   for (let index = 0; spilled !== undefined && index < BUCKET_COUNT; index++) {

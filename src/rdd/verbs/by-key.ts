@@ -92,7 +92,7 @@ export function combineByKey<K, V, C>(
     return pairsOf(name, narrow(name, [entries], operator(combine.combineWholly, combiner)), partitioner);
   }
   const partly = narrow(name, [entriesOf(name, inAnyPartitions(rdd))], operator(combine.combinePartly, combiner));
-  const merged = narrow(name, [shuffleEntries(name, partly, partitioner)], operator(combine.mergeCombined, combiner));
+  const merged = narrow(name, [shuffledBlocks(name, partly, partitioner)], operator(combine.mergeCombined, combiner));
   return pairsOf(name, merged, partitioner);
 }
 

@@ -13,10 +13,12 @@ const folder = folderWith({ 'sales.csv': `city,shop,qty,price\n${ROWS.join('\n')
 test('the verbose log says which path each stage took, and why', async () => {
   const chains = {
     'rows.filter(({ qty }) => +qty > 2).map((r) => [`${r.city}/${r.shop}`, total(r)]).reduceByKey((a, b) => a + b)':
-      /runs csvFile, filter, map and reduceByKey as one loop: uses 4 of 4 columns .*; parses qty, price as numbers; finds keys through the dictionary of city, shop$/,
+      /runs csvFile, filter, map and reduceByKey as one loop: uses 4 of 4 columns .*; parses qty, price as numbers; finds keys through the dictionary of city, shop; keeps its totals as plain numbers$/,
+    'rows.keyBy((r) => r.city).join(sc.parallelize([["Oslo", 2]], 1)).map(([, [r, n]]) => [r.shop, n]).reduceByKey(Math.max)':
+      /runs csvFile, keyBy, join, map and reduceByKey as one loop: uses 2 of 4 columns .* dictionary of city, shop$/,
     'rows.map((r) => ({ city: r.city, shop: r.shop })).map((sale) => sale.city)': /uses 1 of 4 columns \(city\)$/,
-    'rows.map((r) => ({ ...r }))': /uses every column, since the row is spread in map at job\.ts:9$/,
-    'rows.map((r) => r[names[0]])': /since the row is indexed by a computed name in map at job\.ts:10$/,
+    'rows.map((r) => ({ ...r }))': /uses every column, since the row is spread in map at job\.ts:10$/,
+    'rows.map((r) => r[names[0]])': /since the row is indexed by a computed name in map at job\.ts:11$/,
     'rows.map((r) => (r.qty = ""))': /since the row is changed in map/,
     'rows.map((r) => JSON.stringify(r))': /since the row goes to a function that is not followed in map/,
     'lines.flatMap((line) => line.toLowerCase().split(/\\W+/))': /cuts the lines into words as bytes$/,

@@ -100,6 +100,18 @@ const WORD_SPLITS = [
     'l.split(" ").filter((w) => w.length > 2)',
   ],
 ];
+/** Some keep their values' shape, and some only seem to. */
+const OBJECT_COMBINERS = [
+  '.reduceByKey((x, y) => ({ n: x.n + y.n, total: x.total + y.total }))',
+  '.reduceByKey((x, y) => ({ n: x.n + y.n, total: Math.max(x.total, y.total) }))',
+  '.reduceByKey((x, y) => ({ total: x.total + y.total, n: x.n + y.n }))',
+  '.reduceByKey((x, y) => ({ n: x.n + y.n, total: x.n > 2 ? "many" : y.total }))',
+  '.reduceByKey((x, y) => { x.n = String(x.n); return { n: x.n + y.n, total: y.total }; })',
+  '.reduceByKey((x, y) => (x.total > y.total ? x : y))',
+  '.aggregateByKey([0, -0], ([n, t], y) => [n + y.n, t - y.total], (x, y) => [x[0] + y[0], x[1] + y[1]])',
+  '.aggregateByKey([0, "0"], ([n, t], y) => [n + y.n, t + y.total], (x, y) => [x[0] + y[0], x[1]])',
+  '.combineByKey((y) => ({ low: +y.total }), (x, y) => ({ low: Math.min(x.low, y.total) }), (x) => x)',
+];
 const CSV_OPTIONS = ['', '', '', 'types: { t: "number" }', 'types: { t: "number", day: "time", ok: "boolean" }'];
 
 class Writer {
@@ -180,6 +192,18 @@ class Writer {
         '.collect()',
       ],
       () => [
+        pair((fill) => `{ x: ${fill(['$'])}, y: ${fill(NUMBERS)} }`),
+        `.${this.of(['join', 'join', 'leftOuterJoin'])}(${this.of(['lookUp', 'totals'])})`,
+        `.map(([k, [{ x, y }, z]]) => [${this.of(['x', 'k', '[k, x]', 'z'])}, y * z])`,
+        this.of([`${sum}.collect()`, '.join(totals).collect()', '.count()']),
+      ],
+      () => [
+        `.keyBy(${key()})`,
+        this.of(['.join(lookUp)', '.join(totals)', '.subtractByKey(lookUp)']),
+        this.of(['.countByKey()', '.keys().collect()', '.take(40)']),
+      ],
+      () => [pair((fill) => `{ n: 1, total: ${fill([...NUMBERS, '$'])} }`), this.of(OBJECT_COMBINERS), '.collect()'],
+      () => [
         `.sortBy(${this.of([number, key])()}, ${direction()})`,
         this.of(['.glom().collect()', '.saveAsCsvFile(out)']),
       ],
@@ -257,6 +281,7 @@ export function randomJob(random, count) {
   const source = `${PRELUDE}
 export default async function (sc, [folder, outputs]) {
   const lookUp = sc.parallelize(['a', 'né', 'k1', 'k1', '3', 7, ''].map((key, index) => [key, index]), 2);
+  const totals = lookUp.reduceByKey((x, y) => x + y);
   const chains = [${chains.map((chain) => `\n(out) => ${chain}`)}];
   for (const [index, chain] of chains.entries()) {
     const out = outputs + '/' + index;

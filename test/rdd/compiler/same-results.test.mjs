@@ -49,6 +49,8 @@ test('random closures on random files give the same results and errors with the 
   const paths = [
     /uses \d of 8 columns/,
     /as numbers/,
+    /as plain numbers/,
+    /join, map and \w+ as one loop: uses \d/,
     /dictionary of \w+, \w+/,
     /columns in the cache/,
     /as one run of bytes/,

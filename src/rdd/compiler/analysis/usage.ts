@@ -1,9 +1,8 @@
 // Follows one record of a source down a chain, to find what is used of it.
-import { bindingOf } from '../../../closure/bound.js';
 import { callSiteOf } from '../../../plan/lineage.js';
-import { startFromZero } from '../../operators/combine.js';
-import { type Chain, frozenIn, type Link } from '../chain.js';
+import { type Chain, frozenIn, type JoinArguments, type Link } from '../chain.js';
 import type { ColumnSource } from '../sources.js';
+import { intoCombiner, type NumberShape } from './combining.js';
 import { Interpreter } from './interpreter.js';
 import {
   arrayOf,
@@ -13,22 +12,32 @@ import {
   memberOf,
   type Row,
   release,
+  releaseAll,
   UNKNOWN,
   Use,
   type Value,
 } from './values.js';
+
+export type Table = 'combiner' | 'join';
+
+export interface KeyUsage {
+  /** The cells that alone decide it. */
+  readonly cells: readonly Cell[] | undefined;
+  /** Whether other cells always give another key. */
+  readonly isExact: boolean;
+  /** Set if it is a cell that nothing else uses, so that the functions need not be given it. */
+  readonly passed: Cell | undefined;
+}
 
 export interface Usage {
   /** What the functions were given, and so what they used of it. */
   readonly record: Row | Line;
   /** Why all of the record is needed, if it is. */
   readonly escape: string | undefined;
-  /** The cells that alone decide the key that reaches a combiner. */
-  readonly keyCells: readonly Cell[] | undefined;
-  /** Whether other cells always give another key. */
-  readonly isKeyExact: boolean;
-  /** Set if the key is a cell that nothing else uses, so that the functions need not be given it. */
-  readonly passedKey: Cell | undefined;
+  /** The key that reaches a combiner, and the one that a join looks up. */
+  readonly keys: Readonly<Record<Table, KeyUsage>>;
+  /** Set if every value in the combiner's table is sure to have this shape. */
+  readonly numbers: NumberShape | undefined;
   /** Whether what reaches the sink holds the record itself, which no function can have changed or kept. */
   readonly isIntact: boolean;
 }
@@ -65,27 +74,41 @@ function attempt(
     if (row.escape !== undefined) why ??= `${row.escape} in ${place}`;
   };
   let value = source.kind === 'cells' ? memberOf(record, knownValue(0)) : record;
+  let joinKey = UNKNOWN;
   for (const link of links) {
-    value = through(link, value, interpreter);
+    if (link.form === 'join') [joinKey, value] = throughJoin(link, value, interpreter);
+    else value = through(link, value, interpreter);
     blame(callSiteOf(link.lineage));
   }
 
-  const { key, leaving } = chain === undefined ? { key: UNKNOWN, leaving: [] } : intoSink(interpreter, value, chain);
+  const { key = UNKNOWN, leaving = [], numbers } = chain === undefined ? {} : intoSink(interpreter, value, chain);
   if (chain?.covers[0] !== undefined) blame(callSiteOf(chain.covers[0]));
   if (!interpreter.settle()) return undefined;
   const isIntact = row.escape === undefined && (value === record || (isPair(value) && partsOf(value)[1] === record));
-  const keyCells = row.escape === undefined ? cellsDeciding(key) : undefined;
-  for (const each of leaving) release(each, 'leaves the loop');
-  const isPassed = row.escape === undefined && key.kind === 'primitive' && key.cell?.use === Use.none;
-  release(key, 'leaves the loop');
-  return {
-    record,
-    escape: why ?? row.escape,
-    keyCells,
-    passedKey: isPassed ? key.cell : undefined,
-    isKeyExact: isMadeOfCells(key),
-    isIntact,
-  };
+  const [combiner, join] = usagesOfKeys([key, joinKey], leaving, row);
+  return { record, escape: why ?? row.escape, keys: { combiner, join }, numbers, isIntact };
+}
+
+/** It lets go of `leaving`, and then of the keys. */
+function usagesOfKeys(keys: readonly Value[], leaving: readonly Value[], row: Row): KeyUsage[] {
+  const cells = keys.map((key) => (row.escape === undefined ? cellsDeciding(key) : undefined));
+  const ownCell = (key: Value): Cell | undefined => (key.kind === 'primitive' ? key.cell : undefined);
+  releaseAll([...leaving, ...keys.filter((key) => ownCell(key) === undefined)], 'leaves the loop');
+  const usages = keys.map((key, index) => ({
+    cells: cells[index],
+    isExact: isMadeOfCells(key),
+    passed: row.escape === undefined && ownCell(key)?.use === Use.none ? ownCell(key) : undefined,
+  }));
+  releaseAll(keys);
+  return usages;
+}
+
+/** The key that is looked up, and the record that comes out. */
+function throughJoin(link: Link, record: Value, interpreter: Interpreter): Value[] {
+  const [key, value] = partsOf(record);
+  const [, built] = link.given as JoinArguments;
+  const sides = interpreter.made(arrayOf(built === 0 ? [UNKNOWN, value] : [value, UNKNOWN], link.given as object));
+  return [key, interpreter.made(arrayOf([key, sides], link))];
 }
 
 function through(link: Link, record: Value, interpreter: Interpreter): Value {
@@ -119,20 +142,15 @@ function intoSink(
   interpreter: Interpreter,
   record: Value,
   { sink, covers }: Pick<Chain, 'sink' | 'covers'>,
-): { key: Value; leaving: Value[] } {
+): { key?: Value; leaving?: Value[]; numbers?: NumberShape } {
   const call = (fn: unknown, ...args: Value[]): Value =>
     interpreter.call(knownValue(fn), args, frozenIn(covers[0]).outlines);
-  if (sink.kind === 'count') return { key: UNKNOWN, leaving: [] };
-  if (sink.kind === 'aggregate') return { key: UNKNOWN, leaving: [call(sink.add, UNKNOWN, record)] };
-  if (sink.kind === 'keyedBatches') return { key: UNKNOWN, leaving: [partsOf(record)[0]] };
-  if (sink.kind !== 'combine') return { key: UNKNOWN, leaving: sink.kind === 'batches' ? [] : [record] };
-
+  if (sink.kind === 'count' || sink.kind === 'batches') return {};
+  if (sink.kind === 'aggregate') return { leaving: [call(sink.add, UNKNOWN, record)] };
+  if (sink.kind === 'keyedBatches') return { leaving: [partsOf(record)[0]] };
+  if (sink.kind !== 'combine') return { leaving: [record] };
   const [key, value] = partsOf(record);
-  const { create, add } = sink.combiner;
-  // tspark's own ways to start either call `add`, or keep the value.
-  const isUsers = frozenIn(covers[0]).outlines.has(create);
-  const first = isUsers ? call(create, value) : bindingOf(create)?.target === startFromZero ? UNKNOWN : value;
-  return { key, leaving: [first, call(add, UNKNOWN, value)] };
+  return { key, ...intoCombiner(sink.combiner, value, call) };
 }
 
 const isPair = (value: Value): boolean => value.kind === 'array' && value.members.size === 2 && !value.hasEscaped;
