@@ -7,8 +7,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const START_PATIENCE_MS = 240_000;
 const STOP_PATIENCE_MS = 10_000;
 
-/** For JVMs that do little, so that they start with half the work. */
-export const LIGHT_JVM = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC';
+/** For JVMs that do little, so that they start with half the work: no optimising compiler, and no checks of Spark's classes. */
+export const LIGHT_JVM = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-PrintWarnings -Xverify:none';
 
 /** Resolves with the match once the service's log matches `ready`. */
 export async function startService(folder, name, { command: [program, ...args], env, ready }) {

@@ -1,6 +1,7 @@
 // Python and Apache Spark for the tests that need them. They are installed on first use, in the benchmark's cache.
 import { spawnSync } from 'node:child_process';
 import { installedSparkHome, installPythonPeers, interpreter, pythonProblem } from '../../bench/harness/python.mjs';
+import { LIGHT_JVM } from '../../scripts/cluster/service.mjs';
 
 /** Options for a test that is skipped for this reason, if there is one. With TSPARK_REQUIRE_ALL=1 it fails instead. */
 export function skippedFor(problem) {
@@ -23,7 +24,7 @@ export function python() {
 
 /** The variables with which `spark-submit`, PySpark and tspark use the installed Spark, on loopback. */
 export function sparkEnvironment() {
-  return { SPARK_HOME: installedSparkHome(), PYSPARK_PYTHON: python(), SPARK_LOCAL_IP: '127.0.0.1' };
+  return { SPARK_HOME: installedSparkHome(), PYSPARK_PYTHON: python(), SPARK_LOCAL_IP: '127.0.0.1', SPARK_SUBMIT_OPTS: LIGHT_JVM };
 }
 
 /** For a test that runs these programs from PATH. */

@@ -4,6 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LIGHT_JVM } from '../../../scripts/cluster/service.mjs';
 import { machine } from '../../support/applications.mjs';
 import { eventually, jobWith } from '../../support/job.mjs';
 import { needsSpark, sparkEnvironment } from '../../support/peers.mjs';
@@ -15,7 +16,7 @@ const JOB = `const sums = sc.range(0, 100, 1, 3).map((n) => [n % 5, n]).reduceBy
 
 async function startHistoryServer(t, logs) {
   const spark = sparkEnvironment();
-  const settings = `-Dspark.history.fs.logDirectory=${logs} -Dspark.history.ui.port=0 -XX:TieredStopAtLevel=1`;
+  const settings = `-Dspark.history.fs.logDirectory=${logs} -Dspark.history.ui.port=0 ${LIGHT_JVM}`;
   const server = spawn(join(spark.SPARK_HOME, 'bin/spark-class'), ['org.apache.spark.deploy.history.HistoryServer'], {
     env: environment({ ...spark, SPARK_HISTORY_OPTS: settings }),
     stdio: ['ignore', 'ignore', 'pipe'],

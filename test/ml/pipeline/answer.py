@@ -13,7 +13,6 @@ SETTINGS = {
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
     "spark.driver.host": "127.0.0.1",
-    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1",
     "spark.log.level": "OFF",
     "spark.sql.shuffle.partitions": "1",
     "spark.sql.adaptive.enabled": "false",
