@@ -16,7 +16,7 @@ const SMOOTHING = 12;
 const [ZERO, STEPS_IN_A_NAT, MOST_STEPS] = [40, 4, 51];
 
 /** The messages of a .mo file: the English ones, or their translations. */
-export function messagesOf(path, isEnglish = false) {
+function messagesOf(path, isEnglish = false) {
   const file = readFileSync(path);
   if (file.readUInt32LE(0) !== 0x950412de) return [];
   const table = file.readUInt32LE(isEnglish ? 12 : 16);

@@ -29,7 +29,7 @@ const EXIT_STATUSES = [
 ];
 
 /** Every page's roff, by file name. */
-export function manPages() {
+function manPages() {
   return Object.fromEntries([overviewPage(), ...commands.map(commandPage), ...jobs.map(jobPage)]);
 }
 

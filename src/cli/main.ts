@@ -17,12 +17,12 @@ export async function main([first, ...rest]: readonly string[]): Promise<void> {
   exitWhenOutputCloses();
   try {
     if (first === undefined) {
-      console.error(await help.overview());
+      console.error(help.overview());
       process.exitCode = 2;
     } else if (first === '--version') console.log(version());
     else if (first === 'help' && isJob(rest[0])) await runCommand(loadCommand('submit'), [rest[0], '--help']);
-    else if (first === 'help' && rest.length > 0) console.log(await help.commandHelp(commandNamed(rest[0])));
-    else if (['--help', '-h', 'help'].includes(first)) console.log(await help.overview());
+    else if (first === 'help' && rest.length > 0) console.log(help.commandHelp(commandNamed(rest[0])));
+    else if (['--help', '-h', 'help'].includes(first)) console.log(help.overview());
     else if (isJob(first)) await runCommand(loadCommand('submit'), [...PIPELINE_FLAGS, first, ...rest]);
     else await runCommand(commandNamed(first), rest);
   } catch (error) {
@@ -32,14 +32,16 @@ export async function main([first, ...rest]: readonly string[]): Promise<void> {
 
 async function runCommand(command: Command, args: readonly string[]): Promise<void> {
   const { operands, flags } = parseArguments(command, args);
-  if (flags.help) console.log(await help.commandHelp(command));
+  if (flags.help) console.log(help.commandHelp(command));
   else if (flags.version) console.log(version());
   else await command.run(operands, flags);
 }
 
 function commandNamed(name: string): Command {
   if (COMMAND_NAMES.includes(name)) return loadCommand(name);
-  const closest = closestTo(name, [...COMMAND_NAMES, ...BUNDLED_JOBS, '--help', '--version']);
+  const closest = /\.[cm]?[jt]s$/.test(name)
+    ? `"tspark submit ${name}"`
+    : closestTo(name, [...COMMAND_NAMES, ...BUNDLED_JOBS, '--help', '--version']);
   const remedy = closest
     ? `Did you mean ${closest}?`
     : `The command comes first, as in "tspark submit [flags] JOB". The commands are ${COMMAND_NAMES.join(', ')}.`;

@@ -61,7 +61,7 @@ export class ByteWriter {
       numbers.setFloat64(position + 1, canonical(value), true);
       this.position += 9;
     } else if (value >= 0 && value < 64) {
-      bytes[this.position++] = value;
+      bytes[this.position++] = Tag.SmallInteger + value;
     } else if (value >= -0x8000 && value < 0x8000) {
       bytes[position] = Tag.Int16;
       numbers.setInt16(position + 1, value, true);

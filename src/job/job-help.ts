@@ -1,9 +1,7 @@
-import type { Argv } from 'yargs';
-import * as yargsFactory from 'yargs/yargs';
 import { INPUT_OPTIONS, INPUT_ROW_OPTIONS, OUTPUT_OPTIONS, RESULT_ROW_OPTIONS, RUN_OPTIONS } from './common-options.js';
+import * as help from './help-text.js';
 import { flagOf, type OptionSpec, type OptionSpecs } from './job-options.js';
 
-const WIDEST_HELP = 110;
 const PLACEHOLDERS = { string: 'TEXT', number: 'X', integer: 'N', input: 'PATH', output: 'PATH' };
 
 /** What a job says about itself. */
@@ -49,24 +47,12 @@ export function optionGroupsOf(job: JobDescription): Record<string, [synopsis: s
 }
 
 export function helpOf(job: JobDescription): string {
-  const yargs = yargsFactory.default as () => Argv;
-  const examples = job.examples?.map(([args, purpose]) => `  # ${purpose}\n  tspark submit ${job.name} ${args}`) ?? [];
-  const parser = yargs()
-    .locale('en')
-    .help(false)
-    .version(false)
-    .wrap(Math.min(WIDEST_HELP, process.stdout.columns || WIDEST_HELP))
-    .usage([`Usage: ${usageOf(job)}`, ...paragraphsOf(job)].join('\n\n'));
-  for (const [heading, rows] of Object.entries(optionGroupsOf(job))) {
-    // yargs has no placeholders of its own, so here they are part of the name.
-    for (const [synopsis, describe] of rows)
-      parser.option(synopsis.slice('--'.length), { group: `${heading}:`, describe });
-  }
-  let help = '';
-  parser.showHelp((text) => {
-    help = text;
+  return help.helpText({
+    usage: usageOf(job),
+    paragraphs: paragraphsOf(job),
+    groups: optionGroupsOf(job),
+    examples: job.examples?.map(([args, purpose]) => [`tspark submit ${job.name} ${args}`, purpose] as const) ?? [],
   });
-  return examples.length === 0 ? help : `${help}\n\nExamples:\n${examples.join('\n\n')}`;
 }
 
 /** "--rank N". */

@@ -1,8 +1,8 @@
 // Starting esbuild takes longer than the rest of a small job, so a compiled job is kept until its files change.
 
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, type Stats, statSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { cacheFolder } from '../base/home.js';
 import { hashKey } from '../records/keys.js';
 import type { CompiledJob } from './compile-job.js';
 import * as compiler from './compile-job.js';
@@ -63,13 +63,9 @@ function stampOf(path: string): string {
   return stats === undefined ? '' : `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
 }
 
-function cacheFolder(): string {
-  const { TSPARK_STATE_DIR, XDG_CACHE_HOME } = process.env;
-  if (TSPARK_STATE_DIR) return join(TSPARK_STATE_DIR, 'compiled');
-  return join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'tspark/compiled');
-}
+const jobsFolder = (): string => join(process.env.TSPARK_STATE_DIR || cacheFolder(), 'compiled');
 
-const cachePathOf = (file: string): string => join(cacheFolder(), `${basename(file)}-${hashKey(file) >>> 0}.json`);
+const cachePathOf = (file: string): string => join(jobsFolder(), `${basename(file)}-${hashKey(file) >>> 0}.json`);
 
 /** The cache only saves time, so a job runs even where it cannot be read or written. */
 function readCached(file: string): CachedJob | undefined {
@@ -84,7 +80,7 @@ function readCached(file: string): CachedJob | undefined {
 
 function store(file: string, job: CachedJob): void {
   try {
-    const [folder, path] = [cacheFolder(), cachePathOf(file)];
+    const [folder, path] = [jobsFolder(), cachePathOf(file)];
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     const older = readdirSync(folder);
     if (older.length >= MOST_JOBS) for (const name of older) rmSync(join(folder, name), { force: true });

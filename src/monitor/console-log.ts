@@ -7,7 +7,7 @@ import { safeLines } from './safe-text.js';
 export type Threshold = LogLevel | 'off';
 
 const SEVERITY: Readonly<Record<Threshold, number>> = { debug: 0, info: 1, warn: 2, error: 3, off: 4 };
-export const LEVEL_STYLES = {
+const LEVEL_STYLES = {
   debug: 'dim',
   info: 'green',
   warn: 'yellow',

@@ -122,7 +122,10 @@ export class StageBars {
       linewrap: true,
       clearOnComplete: true,
     });
-    for (const bar of due) this.shown.create(bar.total ?? 1, bar.done, bar);
+    // While input arrives, nobody knows how many of a stage's tasks will have anything to read.
+    const isOpenEnded = [...this.bars.values()].some(({ unit, total }) => unit === 'byte' && total === undefined);
+    for (const bar of due)
+      this.shown.create(bar.total ?? 1, bar.done, isOpenEnded ? { ...bar, total: undefined } : bar);
     this.shown.update();
   }
 

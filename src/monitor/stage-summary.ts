@@ -70,4 +70,4 @@ export function findSkew(tasks: readonly FinishedTask[]): Skew | undefined {
 }
 
 /** What the stages of one loop have in common: "iteration 3 of 12" is one of the "iterations". */
-export const loopOf = (callSite: string): string => callSite.replace(/^(\w+) [\d,]+( of [\d,]+)?$/, '$1s');
+export const loopOf = (callSite: string): string => callSite.replace(/^(\w+) [\d,]+(?: of [\d,]+)?( at .*)?$/, '$1s$2');

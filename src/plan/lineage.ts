@@ -98,9 +98,9 @@ export interface UnsettledRecipe {
 
 export const isPersisted = (lineage: Lineage): boolean => lineage.storageLevel !== StorageLevel.NONE;
 
-/** `reduceByKey at job.ts:9`. In a bundled job, which has no sites, it is the step or the operator's name in words. */
+/** `reduceByKey at job.ts:9`, or `fit at job.ts:9` in a step. A bundled job has no sites, and names operators in words. */
 export function callSiteOf({ operatorName, site, step }: Lineage): string {
-  if (site !== '') return `${operatorName} at ${site}`;
+  if (site !== '') return `${step ?? operatorName} at ${site}`;
   return step ?? operatorName.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
 }
 

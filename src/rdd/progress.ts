@@ -27,7 +27,7 @@ export class Progress {
     this.events.emit({ type: 'progress', name, unit, done, total });
   }
 
-  /** Does the next `count` units. In a bundled job their stages are called "iteration 3 of 12". */
+  /** Does the next `count` units. Their stages are called "iteration 3 of 12". */
   async step<R>(work: () => Promise<R>, count = 1): Promise<R> {
     const of = this.total === undefined ? '' : ` of ${formatCount(this.total)}`;
     const result = await inScope({ step: `${this.unit} ${formatCount(this.done + count)}${of}` }, work);

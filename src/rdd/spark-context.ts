@@ -277,7 +277,7 @@ export class SparkContext {
     return inScope({ minor: true }, work);
   }
 
-  /** @internal In a bundled job, the stages of `work` are called `step`. */
+  /** @internal The stages of `work` are called `step`. */
   describedAs<R>(step: string, work: () => Promise<R>): Promise<R> {
     return inScope({ step }, work);
   }

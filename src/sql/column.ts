@@ -318,11 +318,19 @@ export function columnNamed(name: string): Expression {
   return { kind: 'star', qualifier: parts.length > 1 ? plain.slice(0, -1) : undefined };
 }
 
+/** What PySpark's habits give in JavaScript, by its type. */
+const SLIPS: Readonly<Record<string, string>> = {
+  boolean: 'Compare and negate columns with equalTo, notEqual and not, since ===, !== and ! give booleans.',
+  undefined: "A column is df.col('name'), not df.name.",
+};
+
 /** @internal */
 export function expressionOf(column: ColumnOrName): Expression {
   if (typeof column === 'string') return columnNamed(column);
   if (column instanceof Column) return valueExpression(column);
-  throw new UsageError(`Expected a column or its name, but got ${column === null ? null : typeof column}`);
+  throw new UsageError(`Expected a column or its name, but got ${column === null ? null : typeof column}`, {
+    remedy: SLIPS[typeof column],
+  });
 }
 
 /** @internal */

@@ -4,6 +4,7 @@ import { type DataType, parseSchema, type Schema, type TypedField } from '../col
 import type { ReadOptions } from '../formats/read-options.js';
 import type { Table } from '../formats/table.js';
 import { protectInputs } from '../fs/protected-inputs.js';
+import { show } from '../rdd/checks.js';
 import * as tables from '../table/read-table.js';
 import { datasetOfRelation } from './catalog.js';
 import type { DataFrame } from './data-frame.js';
@@ -75,11 +76,15 @@ export class DataFrameReader {
   async load<T = Row>(paths?: Paths, options: Options = {}): Promise<DataFrame<T>> {
     const { session, formatName: format } = this;
     const { path = paths, ...rest } = readerOptions(format, { ...this.given, ...options });
-    if (path === undefined) throw new TsparkError('load needs a path');
+    const given = [paths ?? path].flat();
+    if (!given.every((each) => typeof each === 'string'))
+      throw new TsparkError(
+        `Reading ${format} needs a path, but got ${show(given.find((each) => typeof each !== 'string'))}`,
+      );
     const read = { csv: this.delimited, json: this.jsonLines, parquet: this.parquetFiles, text: this.lines }[
       format as 'csv'
     ];
-    return session.frameOf(await read.call(this, [paths ?? path].flat(), rest));
+    return session.frameOf(await read.call(this, given, rest));
   }
 
   /**

@@ -3,7 +3,7 @@ import { STAYS_ON_DRIVER } from '../closure/protocol.js';
 import { isVector, nameOfType, type Schema, schemaOf, type TypedField } from '../columns/data-types.js';
 import type { Table } from '../formats/table.js';
 import type { StorageLevel } from '../plan/storage-level.js';
-import { checkCount, show } from '../rdd/checks.js';
+import { checkCount, SHOWN_AS, show } from '../rdd/checks.js';
 import type { RDD } from '../rdd/rdd.js';
 import { AS_TABLE } from '../table/table-of.js';
 import { resultOf } from './catalog.js';
@@ -219,6 +219,10 @@ export class DataFrame<T = Row> {
   /** @example await sales.groupBy('city').count().orderBy('city').first(); // → { city: 'Oslo', count: 2n } */
   groupBy(...columns: Columns): GroupedData {
     return new GroupedData(this as DataFrame<unknown>, columns.flat().map(expressionOf), 'keys');
+  }
+
+  groupby(...columns: Columns): GroupedData {
+    return this.groupBy(...columns);
   }
 
   /** Groups by all the columns, then by all but the last, and so on down to none. */
@@ -612,6 +616,11 @@ export class DataFrame<T = Row> {
     const columns = added.map((attribute) => named(attribute));
     const step = { kind: 'computed', input, args: output, added, compute, needsAllRows } as const;
     return this.with(withAdded(this.dataset, step, columns));
+  }
+
+  /** @internal */
+  [SHOWN_AS](): string {
+    return `DataFrame[${this.dtypes.map(([name, type]) => `${name}: ${type}`).join(', ')}]`;
   }
 
   /** @internal */

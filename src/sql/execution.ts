@@ -4,7 +4,7 @@ import { TsparkError } from '../base/errors.js';
 import type { TypedField } from '../columns/data-types.js';
 import type { TaskMetrics } from '../events/events.js';
 import type { Table } from '../formats/table.js';
-import { currentSite, inScope, isMinor } from '../rdd/call-scope.js';
+import { currentSite, currentStep, inScope, isMinor } from '../rdd/call-scope.js';
 import type { SparkContext } from '../rdd/spark-context.js';
 import { Remembered } from './exchange/remembered.js';
 import { readsAlike, stageBatches, storable, tableOfStored } from './exchange/staging.js';
@@ -77,10 +77,14 @@ export class Execution {
   /** Work of the engine's, which ends when jobs are cancelled. */
   job<R>(action: string, work: (metrics: TaskMetrics) => Promise<R>): Promise<R> {
     if (this.sc.engine.isStopped) throw new TsparkError(`Cannot run ${action}: the SparkContext has been stopped`);
-    return this.sc.engine.scheduler.runOnDriver(`${action} at ${currentSite()}`, isMinor(), (signal, metrics) => {
-      signal.addEventListener('abort', () => this.engine.interrupt());
-      return work(metrics);
-    });
+    return this.sc.engine.scheduler.runOnDriver(
+      `${currentStep() ?? action} at ${currentSite()}`,
+      isMinor(),
+      (signal, metrics) => {
+        signal.addEventListener('abort', () => this.engine.interrupt());
+        return work(metrics);
+      },
+    );
   }
 
   /** A query that can stand inside another. */

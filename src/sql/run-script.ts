@@ -10,12 +10,15 @@ import { resultOf } from './catalog.js';
 import { saveRows, writing } from './commands/writes.js';
 import { asPrinted } from './exchange/printed.js';
 import * as sources from './exchange/table-source.js';
+import * as functions from './functions/table.js';
+import * as parser from './parser/index.js';
 import { type Dataset, scanOf } from './plan/dataset.js';
 import { saveParquet } from './save-parquet.js';
 import { DIALECT_KEY } from './settings.js';
 import { SparkSession } from './spark-session.js';
 import { pathsReadBy, readsTable, splitStatements } from './statements.js';
 import { tableNameIn, warehouse } from './warehouse/format.js';
+import * as jobTables from './warehouse/job-tables.js';
 
 export interface Script extends WriteOptions {
   readonly script: string;
@@ -25,6 +28,8 @@ export interface Script extends WriteOptions {
 }
 
 const STDIN = 'stdin';
+const NOT_UNDERSTOOD = /^Parser Error|Function with name|No function matches|cannot run on a local master/;
+const SPARKS_FILE = /\b(csv|json|parquet|text)\.`/i;
 
 /** The job behind `tspark sql`. It runs statements in order, and prints each one's rows. With an output, only the last one's are written. */
 export default async function runScript(sc: SparkContext, [call]: readonly string[]): Promise<void> {
@@ -53,9 +58,24 @@ export default async function runScript(sc: SparkContext, [call]: readonly strin
     } catch (error) {
       if (!(error instanceof TsparkError) || error.exitCode !== 1) throw error;
       const place = `statement ${index + 1}: ${statement.replace(/\s+/g, ' ').slice(0, 100)}`;
-      throw new TsparkError(error.message, { place: [...error.place, place], remedy: error.remedy, cause: error });
+      const remedy = [error.remedy, dialectHint(spark, statement, error)].filter(Boolean).join(' ') || undefined;
+      throw new TsparkError(error.message, { place: [...error.place, place], remedy, cause: error });
     }
   }
+}
+
+/** Only where no dialect was chosen, DuckDB could not make sense of the statement, and Spark's grammar can. */
+function dialectHint(spark: SparkSession, statement: string, { message }: TsparkError): string | undefined {
+  if (spark.conf.dialect !== undefined || spark.dialect === 'spark') return undefined;
+  if (!NOT_UNDERSTOOD.test(message) && !SPARKS_FILE.test(statement)) return undefined;
+  const [, missing] = /Function with name (\w+) does not exist/.exec(message) ?? [];
+  if (missing !== undefined && !functions.hasFunction(missing)) return undefined;
+  try {
+    parser.parseStatement(statement);
+  } catch {
+    return undefined;
+  }
+  return "This ran in DuckDB's dialect. If it is Spark SQL, add --dialect spark.";
 }
 
 async function addInput({ sparkContext: sc, execution, names }: SparkSession): Promise<void> {
@@ -69,8 +89,18 @@ async function writeRows(spark: SparkSession, rows: Dataset, options: WriteOptio
   const { sparkContext: sc, engine, execution } = spark;
   const { output = '-', overwrite } = options;
   const format = sinkFormatOf(options.format, output);
-  if (format === warehouse)
-    return saveRows(spark, 'query', rows, tableNameIn(output), overwrite ? 'overwrite' : 'error');
+  if (format === warehouse) {
+    const name = tableNameIn(output);
+    if (!overwrite) return saveRows(spark, 'query', rows, name, 'error');
+    return saveRows(
+      spark,
+      'query',
+      rows,
+      name,
+      'overwrite',
+      await jobTables.partitionsToKeep(sc, name, resultOf(rows).names),
+    );
+  }
   if (format?.name !== 'parquet') {
     const table = await execution.table('query', resultOf(rows));
     return writeTable(sc, format?.isAddress ? table : await asPrinted(table), options);

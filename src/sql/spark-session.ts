@@ -1,6 +1,7 @@
 import { TsparkError } from '../base/errors.js';
 import { parseType, type Schema } from '../columns/data-types.js';
 import { currentSite, inScope } from '../rdd/call-scope.js';
+import { SHOWN_AS } from '../rdd/checks.js';
 import type { RDD } from '../rdd/rdd.js';
 import { SparkContext } from '../rdd/spark-context.js';
 import type { TableLike } from '../table/table-of.js';
@@ -179,6 +180,11 @@ export class SparkSession {
 
   stop(): void {
     this.sparkContext.stop();
+  }
+
+  /** @internal */
+  [SHOWN_AS](): string {
+    return `SparkSession(${this.sparkContext.master})`;
   }
 
   /** @internal */

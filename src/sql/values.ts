@@ -19,7 +19,7 @@ export const memberName = (index: number): string => `c${index}`;
 
 export const isAbsent = (value: unknown): value is null | undefined => value === null || value === undefined;
 
-export const misfit = (value: unknown, type: DataType, column: string): TsparkError =>
+const misfit = (value: unknown, type: DataType, column: string): TsparkError =>
   new TsparkError(`The column ${column} takes ${nameOfType(type)}, but a row has ${show(value)} there`);
 
 /** The ways to write a value and its parts, as JSON or as SQL. */

@@ -1,4 +1,5 @@
 import { UsageError } from '../base/errors.js';
+import { columnsNamed } from '../columns/column-names.js';
 import type { Table } from '../formats/table.js';
 import type { SparkContext } from '../rdd/spark-context.js';
 import { orderOf } from './sort/column-order.js';
@@ -46,5 +47,15 @@ export async function arrange(
 async function orderedColumn(table: Table, text: string): Promise<OrderedColumn> {
   const [, name = text, direction = 'asc'] =
     (!table.columns.includes(text) && /^(.*):\s*(asc|desc)$/is.exec(text)) || [];
+  refuseOtherNotation(table, name);
   return { ...(await orderOf(table, table.indexOf(name))), descending: direction.toLowerCase() === 'desc' };
+}
+
+/** SQL writes `amount desc`, and other tools `-amount`. */
+function refuseOtherNotation({ columns }: Table, text: string): void {
+  const [, name, direction = 'desc'] = /^(.*?)\s+(asc|desc)$/is.exec(text) ?? /^-(.*)$/s.exec(text) ?? [];
+  if (name === undefined || columnsNamed(columns, text).length > 0 || columnsNamed(columns, name).length === 0) return;
+  throw new UsageError(`There is no column ${JSON.stringify(text)} to sort by.`, {
+    remedy: `Did you mean ${name}:${direction.toLowerCase()}?`,
+  });
 }

@@ -1,5 +1,6 @@
 import { UsageError } from '../base/errors.js';
 import type { ColumnBatch } from '../columns/column-batch.js';
+import { columnsNamed } from '../columns/column-names.js';
 import type { ColumnRequest } from '../formats/read-options.js';
 import type { ScanOptions, Table } from '../formats/table.js';
 import type { RDD } from '../rdd/rdd.js';
@@ -16,11 +17,20 @@ import { type Origin, RowView } from './view.js';
 export async function select(sc: SparkContext, input: TableLike, columns: readonly string[]): Promise<Table> {
   if (columns.length === 0) throw new UsageError('A selection needs at least one column.');
   const source = await tableOf(sc, input);
+  for (const column of columns) refuseAlias(source, column);
   return new Selection(
     sc,
     source,
     columns.map((column) => source.indexOf(column)),
   );
+}
+
+function refuseAlias({ columns }: Table, text: string): void {
+  const [, name, alias] = /^(.*?)\s+as\s+(\w+)$/is.exec(text) ?? [];
+  if (name === undefined || columnsNamed(columns, text).length > 0 || columnsNamed(columns, name).length === 0) return;
+  throw new UsageError(`There is no column ${JSON.stringify(text)}, and a selection gives no new names.`, {
+    remedy: `Copy the input's column with --with ${alias}=EXPR, and select ${alias}.`,
+  });
 }
 
 class Selection extends RowView {

@@ -45,6 +45,7 @@ test('--class picks a named export', async () => {
 
 describe('a wrong call exits 2 with a few clear lines', { concurrency: 2 }, () => {
   const calls = {
+    'echo.cjs': /Did you mean "tspark submit echo.cjs"\?/,
     'sumbit echo.cjs': /Did you mean submit\?/,
     submit: /needs a job/,
     'submit --executor-memroy 2g echo.cjs': /Unknown flag --executor-memroy.*Did you mean --executor-memory\?/s,

@@ -113,6 +113,9 @@ test('the sets and lists of a result can be tested and sorted by', async () => {
 
 test('a wrong expression or option is refused by name', async () => {
   const refusals = [
+    [['select', 'sales.csv', '--order-by', 'shop,amount DESC'], 2, /Did you mean amount:desc\?/],
+    [['select', 'sales.csv', '--order-by', '-amount'], 2, /Did you mean amount:desc\?/],
+    [['select', 'sales.csv', '--select', 'qty as n'], 2, /--with n=EXPR/],
     [['select', 'sales.csv', '--where', 'qyt > 2'], 2, /no column "qyt".*Did you mean qty/s],
     [['select', 'sales.csv', '--where', 'shop = "s1"'], 2, /assigns to shop.*===/s],
     [['select', 'sales.csv', '--where', 'qty > 1); throw (1'], 2, /not a JavaScript expression/],

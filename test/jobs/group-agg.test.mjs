@@ -145,6 +145,7 @@ test('a table with no rows has no groups, or one when there is no key', async ()
 test('a wrong aggregate or column is refused with a suggestion', async () => {
   const cases = [
     ['avg:amount', /no aggregate 'avg'.*Did you mean mean:amount\?/s],
+    ['amount:sum', /Did you mean sum:amount\?/],
     ['sum(amount)', /Did you mean sum:amount\?/],
     ['sum', /'sum' names no column.*sum:COLUMN/s],
     ['sum:amuont', /amuont.*amount/s],

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { loopOf } from '../../dist/src/monitor/stage-summary.js';
 import { folderWith, succeed } from '../support/run.mjs';
 
 const ESCAPE = '\x1b';
@@ -52,4 +53,23 @@ test('the log says what layout and budgets the flags came to', async () => {
   const { stderr } = await succeed(['run-example', ...line.split(' '), 'SparkPi']);
   assert.match(stderr, /\d+ executors? with 1 core, parallelism 1000/);
   assert.match(stderr, /20.0 GiB \(execution 5.6 GiB, storage 10.8 GiB\) plus 2.0 GiB overhead/);
+});
+
+test("training is logged at the job's line, and a DataFrame is shown by its columns", async () => {
+  const job = `import { LogisticRegression } from 'tspark/ml';
+    import { SparkSession } from 'tspark/sql';
+    const rows = SparkSession.builder().getOrCreate().createDataFrame([[0, 1], [1, 2], [0, 3]], 'label int, x int');
+    await new LogisticRegression({ featuresCol: ['x'] }).fit(rows);
+    console.log([rows], rows.groupby('x').count());`;
+  const { stdout, stderr } = await succeed(['submit', '--verbose', '--cores', '1', 'fit.ts'], {
+    cwd: folderWith({ 'fit.ts': job }),
+  });
+  const jobs = Array.from(stderr.matchAll(/Starting job \d+ \((.*)\) on/g), ([, name]) => name);
+  assert.deepEqual(
+    jobs.filter((name) => !name.endsWith(' at fit.ts:4')),
+    [],
+  );
+  for (const name of ['fit at fit.ts:4', 'iteration 1 at fit.ts:4']) assert.ok(jobs.includes(name), name);
+  assert.equal(loopOf('iteration 3 of 12 at fit.ts:4'), 'iterations at fit.ts:4');
+  assert.equal(stdout, '[ DataFrame[label: int, x: int] ] DataFrame[x: int, count: bigint]\n');
 });

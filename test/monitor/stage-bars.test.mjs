@@ -43,9 +43,11 @@ test('training and input that arrives get bars, until they end', () => {
   const als = (done) => tell(`name: 'ALS', unit: 'iteration', done: ${done}, total: 12`);
   const input = tell("name: 'standard input', unit: 'byte', done: 2048");
   const [before, after] = sentToTerminal(
-    `${als(3)} ${input} timers.tick(1000); ${als(12)} console.error('news'); timers.tick(200)`,
+    `${als(3)} timers.tick(1000); ${als(12)} console.error('news'); ${input} timers.tick(1000)`,
   ).split('news');
   assert.match(before, /\[ALS:=+> +3 \/ 12, 3 iterations\/s, 3 s left\]/);
-  assert.match(before, /\[standard input: 2\.0 KiB, 2\.0 KiB\/s\]/);
+  assert.match(after, /\[standard input: 2\.0 KiB, 2\.0 KiB\/s\]/);
   assert.doesNotMatch(after, /ALS/);
+  // How much input is to come is not known.
+  assert.match(after, /\[Stage 3 read a.csv: \(1 \+ 2\), [\d.]+ MiB\/s\]/);
 });

@@ -1,6 +1,6 @@
 // Places where SQL and the bundled jobs could each read the same data in their own way.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { folderWith, succeed, tspark } from '../support/run.mjs';
@@ -91,4 +91,31 @@ test('read.csv with a schema reads cells as the bundled jobs do', async () => {
   ]);
   assert.equal(microseconds, '123456');
   assert.match(fraction, /The column n takes int, but a row has 1\.5/);
+});
+
+test('an output that replaces a partitioned table keeps its partitions, or says why it cannot', async () => {
+  const cwd = folderWith({ 'a.csv': 'Shop,qty\nb,1\nc,2\n' });
+  const folders = () => readdirSync(join(cwd, 'spark-warehouse/t')).filter((name) => name.includes('='));
+  await sql(cwd, "create table t partitioned by (shop) as select 9 as qty, 'a' as shop");
+  await submit(cwd, 'select a.csv --output table:t --overwrite');
+  assert.deepEqual(folders(), ['Shop=b', 'Shop=c']);
+  await succeed(['sql', '-e', "select qty, shop || 'x' as shop from t", '--output', 'table:t', '--overwrite'], { cwd });
+  assert.deepEqual(folders(), ['shop=bx', 'shop=cx']);
+  const { stderr } = await submit(cwd, 'select table:t --select qty --output table:t --overwrite');
+  assert.match(stderr, /WARN.*no longer be partitioned by shop/);
+  assert.equal(await sql(cwd, 'from t order by qty'), 'qty\n1\n2\n');
+});
+
+test("Spark's SQL in DuckDB's dialect fails with the flag to add, and other mistakes without it", async () => {
+  const hinted = {
+    'select explode(array(1, 2))': true,
+    "select date_format(current_date(), 'yyyy')": true,
+    'select * from parquet.`a.parquet`': true,
+    'select nosuch(1)': false,
+    'select 1 +': false,
+  };
+  for (const [statement, isSparks] of Object.entries(hinted)) {
+    const { status, stderr } = await tspark(['sql', '-e', statement], { cwd: folderWith() });
+    assert.deepEqual([status, stderr.includes('add --dialect spark')], [1, isSparks], statement);
+  }
 });

@@ -24,7 +24,12 @@ export function python() {
 
 /** The variables with which `spark-submit`, PySpark and tspark use the installed Spark, on loopback. */
 export function sparkEnvironment() {
-  return { SPARK_HOME: installedSparkHome(), PYSPARK_PYTHON: python(), SPARK_LOCAL_IP: '127.0.0.1', SPARK_SUBMIT_OPTS: LIGHT_JVM };
+  return {
+    SPARK_HOME: installedSparkHome(),
+    PYSPARK_PYTHON: python(),
+    SPARK_LOCAL_IP: '127.0.0.1',
+    SPARK_SUBMIT_OPTS: LIGHT_JVM,
+  };
 }
 
 /** For a test that runs these programs from PATH. */

@@ -5,7 +5,7 @@ import { userFrames } from '../../closure/source-position.js';
 import { isCapableTerminal } from '../../monitor/colour.js';
 import { errorLines, errorReport } from '../../monitor/error-report.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
-import { DataFrame, functions, SparkSession, Window } from '../../sql/index.js';
+import { functions, SparkSession, Window } from '../../sql/index.js';
 import type { CompiledEntry } from './compile-entry.js';
 import { complete } from './complete.js';
 import { ABANDONED, LineSource } from './line-source.js';
@@ -65,10 +65,6 @@ async function readEntry(lines: LineSource, session: Session): Promise<CompiledE
   }
 }
 
-/** The engine's objects are large, and their insides are not the user's concern. */
 function shown(value: unknown): string {
-  if (value instanceof DataFrame)
-    return `DataFrame[${value.schema.map(({ name, type }) => `${name}: ${type}`).join(', ')}]`;
-  if (value instanceof SparkSession) return `SparkSession(${value.sparkContext.master})`;
   return inspect(value, { depth: 4, colors: isCapableTerminal(process.stdout) && !process.env.NO_COLOR });
 }

@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
+import { killGroup } from '../../base/processes.js';
 import { formatBytes } from '../../base/units.js';
 import { hasCheckedBounds, isAddressSpaceLimited, smallReservationFlags } from '../../boot/address-space.js';
 import { v8Flags } from '../../boot/v8-flags.js';
@@ -98,15 +99,7 @@ export class ExecutorProcess {
 
   kill(verdict?: TaskError): void {
     this.verdict ??= verdict;
-    if (!this.hasExited) this.killGroup();
-  }
-
-  private killGroup(): void {
-    try {
-      if (this.pid !== undefined) process.kill(-this.pid, 'SIGKILL');
-    } catch {
-      // Nothing of the group is left.
-    }
+    if (!this.hasExited) killGroup(this.pid);
   }
 
   private watch(): void {
@@ -122,7 +115,7 @@ export class ExecutorProcess {
     }
     child.on('error', (error) => this.finish(`could not be started: ${error.message}`));
     child.on('exit', (code, signal) => {
-      this.killGroup();
+      killGroup(this.pid);
       const finish = (): void => this.finish(signal ? `was killed by ${signal}` : `exited with status ${code}`);
       child.once('close', finish);
       setTimeout(finish, LAST_WORDS_MS).unref();

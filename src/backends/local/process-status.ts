@@ -33,7 +33,7 @@ function statusFromProc(pid: number): ProcessStatus | undefined {
   };
 }
 
-export function statusFromPs(pid: number): ProcessStatus | undefined {
+function statusFromPs(pid: number): ProcessStatus | undefined {
   const { stdout } = spawnSync('ps', ['-o', 'rss=', '-o', 'state=', '-p', String(pid)], { encoding: 'latin1' });
   const [, resident, state] = /(\d+)\s+(\S)/.exec(stdout ?? '') ?? [];
   if (resident === undefined) return undefined;

@@ -1,7 +1,17 @@
 // Packs npm packages, tspark among them, for machines that have only Node.
 
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, relative } from 'node:path';
 import { packagePath } from '../../base/installation.js';
@@ -93,9 +103,11 @@ export class PackageTree {
 
   /** Gzipped, because Spark unpacks a plain tar without its permissions. */
   pack(): string {
-    execFileSync('tar', ['-czf', this.archive, '-C', this.root, '.'], {
-      env: { ...process.env, COPYFILE_DISABLE: '1' },
-    });
+    const plain = `${this.root}.tar`;
+    execFileSync('tar', ['-cf', plain, '-C', this.root, '.'], { env: { ...process.env, COPYFILE_DISABLE: '1' } });
+    // Every application waits for this, and the level that tar would choose takes several times as long.
+    execFileSync('gzip', ['-1', plain]);
+    renameSync(`${plain}.gz`, this.archive);
     rmSync(this.root, { recursive: true });
     return this.archive;
   }

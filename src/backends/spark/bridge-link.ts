@@ -3,6 +3,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { closeSync, constants, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { TsparkError } from '../../base/errors.js';
+import { killGroup } from '../../base/processes.js';
 import type { BridgeLink } from './bridge-client.js';
 import type { SparkLog } from './spark-log.js';
 
@@ -27,7 +28,7 @@ export function launchBridge([program, ...args]: readonly string[], folder: stri
     explainEnd: () => log.failure('Spark ended before the job did'),
     close(waitForEnd) {
       if (existsSync(join(folder, 'connected'))) waitForEnd();
-      else if (child.pid !== undefined) killGroup(child.pid);
+      else killGroup(child.pid);
     },
   };
 }
@@ -50,12 +51,4 @@ function openBothEnds(pipe: string): { reading: number; writing: number } {
   const ends = { reading: openSync(pipe, constants.O_RDONLY), writing: openSync(pipe, constants.O_WRONLY) };
   closeSync(both);
   return ends;
-}
-
-function killGroup(pid: number): void {
-  try {
-    process.kill(-pid, 'SIGKILL');
-  } catch {
-    // It has already gone.
-  }
 }

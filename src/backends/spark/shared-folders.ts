@@ -39,6 +39,10 @@ export class SharedFolders {
     return this.staging;
   }
 
+  isStaged(path: string): boolean {
+    return this.staging !== undefined && path.startsWith(this.staging);
+  }
+
   /** Returns the function that calls this off. */
   share(folder: string, title: string): () => void {
     const marker = childOf(folder, MARKER);

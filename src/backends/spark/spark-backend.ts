@@ -215,7 +215,8 @@ export class SparkBackend implements Backend {
   }
 
   private logResolution(given: string, uri: string): void {
-    if (this.resolved.has(uri)) return;
+    // The user neither chose the paths of working files nor needs a URI repeated.
+    if (this.resolved.has(uri) || given === uri || this.shared.isStaged(given)) return;
     this.resolved.add(uri);
     this.log[this.resolved.size <= RESOLUTIONS_SHOWN ? 'info' : 'debug'](`Resolved ${given} to ${uri}`);
   }

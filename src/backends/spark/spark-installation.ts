@@ -15,7 +15,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { TsparkError } from '../../base/errors.js';
-import { homeFolder } from '../../base/home.js';
+import { cacheFolder } from '../../base/home.js';
 import { packagePath } from '../../base/installation.js';
 import { sparkSubmitIn } from '../../conf/spark-home.js';
 import type { Logger } from '../../events/event-bus.js';
@@ -42,7 +42,7 @@ export function bridgeJar(sparkSubmit: string, log: Logger, scratchFolder: strin
   const digest = createHash('sha256').update(identityOf(sparkSubmit));
   for (const source of sources) digest.update(readFileSync(source));
 
-  const cache = join(process.env.XDG_CACHE_HOME || join(homeFolder(), '.cache'), 'tspark');
+  const cache = cacheFolder();
   const jar = join(cache, `bridge-${digest.digest('hex').slice(0, 16)}.jar`);
   if (existsSync(jar)) return jar;
   log.info(`Building tspark's bridge for ${sparkSubmit}. This happens once.`);

@@ -48,7 +48,9 @@ export default {
       throw new UsageError('sql takes -e or -f, but not both.');
     const scripts = [...(flags.file ?? []).map(readScript), ...(flags.execute ?? [])];
     if (scripts.length === 0 || operands.length > 0) {
-      throw new UsageError('sql takes its statements from -e TEXT or -f FILE.', { remedy: 'Put the text in quotes.' });
+      throw new UsageError('sql takes its statements from -e TEXT or -f FILE.', {
+        remedy: `Put -e before the text, and quotes around it: tspark sql -e 'SELECT 1'`,
+      });
     }
     const options = {
       output: flags.output?.at(-1),

@@ -1,6 +1,7 @@
 // spark.ml's protocol: an estimator fits a model to rows, and a model or any other transformer adds columns to rows.
 
 import { UsageError } from '../../base/errors.js';
+import { currentSite, inScope } from '../../rdd/call-scope.js';
 import { show } from '../../rdd/checks.js';
 import type { SaveOptions } from '../../rdd/save.js';
 import * as contexts from '../../rdd/spark-context.js';
@@ -173,7 +174,9 @@ export abstract class Estimator<Params extends object = object, Model = Transfor
   /** `extra` changes parameters for this call alone. */
   async fit(data: Data, extra?: ParamMap | Partial<Params>): Promise<Model> {
     const estimator = this.copy(extra);
-    return estimator.fitFrame(await frames.frameOf(this.identity.name, data));
+    return inScope({ site: currentSite(), step: 'fit' }, async () =>
+      estimator.fitFrame(await frames.frameOf(this.identity.name, data)),
+    );
   }
 
   /** @internal */
@@ -183,7 +186,9 @@ export abstract class Estimator<Params extends object = object, Model = Transfor
 export abstract class Evaluator<Params extends object = object> extends Stage<Params> {
   async evaluate(data: Data, extra?: ParamMap | Partial<Params>): Promise<number> {
     const evaluator = this.copy(extra);
-    return evaluator.evaluateFrame(await frames.frameOf(this.identity.name, data));
+    return inScope({ site: currentSite(), step: 'evaluate' }, async () =>
+      evaluator.evaluateFrame(await frames.frameOf(this.identity.name, data)),
+    );
   }
 
   isLargerBetter(): boolean {

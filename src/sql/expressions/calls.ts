@@ -79,7 +79,8 @@ export function applyDefinitions(
   };
 
   const texts = args.map((arg) => arg.text);
-  const { shown = name } = definition;
+  // Spark forgets the other name of listagg once the values are ordered.
+  const { shown = name === 'string_agg' && within.length > 0 ? 'listagg' : name } = definition;
   const called = typeof shown === 'string' ? `${shown}(${prefix}${texts.join(', ')})` : shown(texts, args, name);
   const window = over ? ` ${windowText(over, definition.frame?.(args))}` : '';
   const text = `${called}${withinGroup(children.map((child) => child.text))}${ignoreNulls && name === 'nth_value' ? ' ignore nulls' : ''}${filter ? ` FILTER (WHERE ${filter.text})` : ''}${window}`;

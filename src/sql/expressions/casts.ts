@@ -95,7 +95,7 @@ function isRealTime(text: string, { kind }: DataType): boolean {
   return new Date(iso.includes('T') ? `${iso}Z` : iso).toJSON()?.startsWith(iso) ?? false;
 }
 
-export function canCast(from: DataType, to: DataType): boolean {
+function canCast(from: DataType, to: DataType): boolean {
   if (from.kind === 'void' || to.kind === 'string' || sameType(from, to)) return true;
   if (from.kind === 'array') return to.kind === 'array' && canCast(from.element, to.element);
   if (from.kind === 'map') return to.kind === 'map' && canCast(from.key, to.key) && canCast(from.value, to.value);

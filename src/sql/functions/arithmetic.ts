@@ -43,7 +43,7 @@ const areNumbers = (given: DataType[]): boolean =>
   !given.every(({ kind }) => kind === 'string');
 
 /** Beside a decimal, a whole constant has only the digits that it needs. */
-export function asDecimals(args: Typed[]): Typed[] {
+function asDecimals(args: Typed[]): Typed[] {
   return args.map((arg) => {
     if (!isIntegral(arg.type)) return arg;
     const value = constantOf(arg) ?? null;

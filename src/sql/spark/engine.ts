@@ -57,6 +57,10 @@ export class SparkSqlEngine implements SqlEngine {
     return (await this.ask('hasTable', name)) === 'true';
   }
 
+  async partitionColumns(name: string): Promise<string[]> {
+    return (await this.hasTable(name)) ? (await this.ask('partitionColumns', name)).split('\n').filter(Boolean) : [];
+  }
+
   parquet(paths: readonly string[]): Promise<Relation> {
     return this.define('parquet', ...paths.map((path) => this.sc.files.resolve(path))) as Promise<Relation>;
   }

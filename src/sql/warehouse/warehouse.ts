@@ -34,7 +34,7 @@ export interface TableName {
   readonly table: string;
 }
 
-export const DEFAULT_DATABASE = 'default';
+const DEFAULT_DATABASE = 'default';
 export const VIEWS_FOLDER = '_views';
 const DATABASE_SUFFIX = '.db';
 const NAME = /^[\p{L}\p{N}][\p{L}\p{N}_]*$/u;

@@ -63,8 +63,10 @@ function unknownFunction(given: string, column: string): UsageError {
     AGGREGATES.find(({ otherNames }) => otherNames?.includes(word.toLowerCase()))?.name ??
     spelling.closestTo(word, names);
   const suggestion = argument === '' || argument === '*' ? meant : `${meant}:${argument}`;
+  // pandas names the column first.
+  const turned = find(column.toLowerCase() as AggregateFunction) && `Did you mean ${column}:${given}?`;
   const known = `Write count or FN:COLUMN, where FN is one of ${names.join(', ').replace('p90', 'p0 to p100')}.`;
   return new UsageError(`There is no aggregate '${given}'.`, {
-    remedy: meant === undefined || /^p\d/.test(word) ? known : `Did you mean ${suggestion}?`,
+    remedy: turned ?? (meant === undefined || /^p\d/.test(word) ? known : `Did you mean ${suggestion}?`),
   });
 }

@@ -46,6 +46,7 @@ final class Sql {
       if (rows.schema.nonEmpty) withDistinctNames(rows).createOrReplaceTempView(view)
       withDistinctNames(rows).schema.json
     case List("hasTable", name) => spark.catalog.tableExists(name).toString
+    case List("partitionColumns", name) => spark.catalog.listColumns(name).collect().filter(_.isPartition).map(_.name).mkString("\n")
     case "configure" :: settings =>
       settings.grouped(2).foreach(pair => spark.conf.set(pair.head, pair(1)))
       ""
