@@ -107,9 +107,13 @@ function copy(source: DataView, sourceLength: number, start: number, size: numbe
 
 /** The given cells, by default all, end to end in bytes of their own. */
 export function copyCells(column: TextColumn, rows = rowNumbers(cellCount(column))): TextColumn {
-  let bytes = 0;
-  for (let i = 0; i < rows.length; i++) bytes += column.ends[rows[i]] - column.starts[rows[i]];
-  const builder = new TextBuilder(rows.length, bytes);
+  const builder = new TextBuilder(rows.length, bytesIn(column.starts, column.ends, rows));
   builder.appendRows(column, rows, 0, rows.length);
   return builder.column();
+}
+
+function bytesIn(starts: Int32Array, ends: Int32Array, rows: Int32Array): number {
+  let bytes = 0;
+  for (let i = 0; i < rows.length; i++) bytes += ends[rows[i]] - starts[rows[i]];
+  return bytes;
 }

@@ -1,6 +1,7 @@
 // Chooses the settings that were not given. A sample of the users is split again, into training and validation, and
 // one task moves one setting at a time along its ladder, for as long as the validation improves.
 
+import { meanOf } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch } from '../../columns/column-batch.js';
 import { batchOf, gatherBatch, gatherText } from '../../columns/columns.js';
@@ -148,7 +149,5 @@ function implicitStarts(given: ALSOptions, block: RatingBlock): ALSOptions[] {
     return { rank: 16, lambda: 0.1, alpha, confidence, ...given };
   });
 }
-
-const meanOf = (values: Float32Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 const rounded = (value: number): number => Number(value.toPrecision(2));

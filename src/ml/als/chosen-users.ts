@@ -51,13 +51,17 @@ export function onlyListed(
   [chosen]: Iterable<ChosenUsers>,
   listed: Iterable<Block>,
 ): [ChosenUsers] {
-  const ids = new Dictionary();
-  for (const block of listed) ids.intern(unpackBatch(block).columns[0] as TextColumn);
-  const keys = ids.keys();
+  const keys = idsListed(listed);
   const rows = rowsIn(chosen.rowIds, keys);
   const isHeading = (text: string): boolean => HEADING.test(text) || looseName(text) === looseName(heading ?? '');
   unknown.add(rows.filter((row, id) => row < 0 && !isHeading(cellText(keys, id))).length);
   return [restrict(rank, chosen, rows)];
+}
+
+export function idsListed(listed: Iterable<Block>): TextColumn {
+  const ids = new Dictionary();
+  for (const block of listed) ids.intern(unpackBatch(block).columns[0] as TextColumn);
+  return ids.keys();
 }
 
 /** The users at these rows, of which -1 is none. */

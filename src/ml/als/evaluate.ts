@@ -2,6 +2,7 @@ import { cellCount } from '../../columns/columns.js';
 import { Dictionary } from '../../columns/dictionary.js';
 import type { TaskContext } from '../../task/task-context.js';
 import { rowsIn } from '../core/ids.js';
+import { longestRow } from '../core/sparse-rows.js';
 import { type ChosenUsers, restrict } from './chosen-users.js';
 import type { FactorBlock } from './factors.js';
 import type { Objective } from './parameters.js';
@@ -75,9 +76,7 @@ export function tallyAll(
   task: TaskContext,
 ): [Tally] {
   const tally = tallyErrors(plan, test);
-  const { offsets } = everyone.seen;
-  let mostSeen = 0;
-  for (let row = 1; row < offsets.length; row++) mostSeen = Math.max(mostSeen, offsets[row] - offsets[row - 1]);
+  const mostSeen = longestRow(everyone.seen.offsets);
   let popular: Counted[] = [];
   function* counted(): Generator<CountedItems> {
     for (const items of catalogue) {
@@ -111,11 +110,18 @@ class Ranking {
   private readonly items: Dictionary;
   /** For each of the test's items, the latest row in which it is relevant. */
   private readonly relevantTo: Int32Array;
+  // The test's arrays, apart from their block, whose shape varies.
+  private readonly userRows: Int32Array;
+  private readonly offsets: Int32Array;
+  private readonly columns: Int32Array;
+  private readonly values: Float32Array;
+  private readonly scores: Float32Array;
 
   constructor(
-    private readonly test: ScoredBlock,
+    test: ScoredBlock,
     private readonly implicit: boolean,
   ) {
+    ({ userRows: this.userRows, offsets: this.offsets, columns: this.columns, values: this.values, scores: this.scores } = test);
     this.items = Dictionary.of(test.columnIds);
     this.relevantTo = new Int32Array(cellCount(test.columnIds)).fill(-1);
   }
@@ -125,7 +131,7 @@ class Ranking {
     const gains = Float64Array.from({ length: width }, (_, place) => 1 / Math.log2(place + 2));
     for (let start = 0; start < best.length; start += width) {
       do this.row++;
-      while (this.test.userRows[this.row] < 0);
+      while (this.userRows[this.row] < 0);
       const relevant = this.markRelevant(this.row);
       if (relevant === 0) continue;
       let gain = 0;
@@ -144,25 +150,29 @@ class Ranking {
 
   /** The hits of giving each user the first `width` of these items that the user has not seen. */
   hitsOf({ rowIds }: Counted, { seen }: ChosenUsers, width: number): number {
-    const { userRows } = this.test;
     const [inTest, inSeen] = [this.items.lookup(rowIds), rowsIn(seen.columnIds, rowIds)];
     const seenBy = new Int32Array(cellCount(seen.columnIds)).fill(-1);
+    return this.countHits(inTest, inSeen, seen.offsets, seen.columns, seenBy, width);
+  }
+
+  private countHits(inTest: Int32Array, inSeen: Int32Array, offsets: Int32Array, seen: Int32Array, seenBy: Int32Array, width: number): number {
+    const { userRows, relevantTo } = this;
     let hits = 0;
     for (let row = 0; row < userRows.length; row++) {
       const user = userRows[row];
       if (user < 0 || this.markRelevant(row) === 0) continue;
-      for (let entry = seen.offsets[user]; entry < seen.offsets[user + 1]; entry++) seenBy[seen.columns[entry]] = row;
+      for (let entry = offsets[user]; entry < offsets[user + 1]; entry++) seenBy[seen[entry]] = row;
       for (let item = 0, places = 0; item < inTest.length && places < width; item++) {
         if (inSeen[item] >= 0 && seenBy[inSeen[item]] === row) continue;
         places++;
-        if (inTest[item] >= 0 && this.relevantTo[inTest[item]] === row) hits++;
+        if (inTest[item] >= 0 && relevantTo[inTest[item]] === row) hits++;
       }
     }
     return hits;
   }
 
   private markRelevant(row: number): number {
-    const { offsets, columns, values, scores } = this.test;
+    const { offsets, columns, values, scores } = this;
     let count = 0;
     for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) {
       const isRelevant = !Number.isNaN(scores[entry]) && (values[entry] > 0 || !this.implicit);

@@ -44,8 +44,9 @@ export const RATING_OPTIONS = {
 const ROLES = ['user', 'item', 'rating'] as const;
 
 type Role = (typeof ROLES)[number];
-type ReleasedOptions = Omit<typeof RATING_OPTIONS, 'confidence' | 'biases' | 'damping' | 'biasDamping' | 'minRatings'>;
-type Job = Pick<JobContext<ReleasedOptions>, 'sc' | 'options' | 'read'>;
+/** A job that only reads ratings need not offer the model's settings. */
+type ReadingOptions = Omit<typeof RATING_OPTIONS, 'confidence' | 'biases' | 'damping' | 'biasDamping' | 'minRatings'>;
+type Job = Pick<JobContext<ReadingOptions>, 'sc' | 'options' | 'read'>;
 
 /** The job's input, and the test ratings that --test or --holdout names. */
 export async function readRatings(job: Job, defaultHoldout?: number): Promise<[training: Ratings, test?: Ratings]> {

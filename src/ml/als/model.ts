@@ -1,3 +1,4 @@
+import { addFields } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import { STAYS_ON_DRIVER } from '../../closure/protocol.js';
@@ -17,7 +18,7 @@ import * as folding from './fold-in.js';
 import { type ALSParameters, type Objective, objectiveOf } from './parameters.js';
 import { type CountedItems, wellKnown, withCounts } from './popularity.js';
 import { type Scale, type ScoredBlock, scoreBlocks } from './predict.js';
-import { addRareTallies, NO_RARE_ITEMS, type RareTally, recommendAndWatch, undueShare } from './rare-items.js';
+import { NO_RARE_ITEMS, type RareTally, recommendAndWatch, undueShare } from './rare-items.js';
 import type { RatingBlock } from './rating-block.js';
 import { type ColumnNames, idsToBatches, type Rating, Ratings } from './ratings.js';
 import { type ListPlan, type Lists, recommendTo, toEveryPartition } from './recommend.js';
@@ -102,7 +103,7 @@ export class ALSModel {
   /** The same as rows of `user,rank,item,score`, or with `wide`, of `user,item_1,…`. */
   recommendTable(top: number, options: RecommendOptions & { readonly wide?: boolean } = {}): ResultTable {
     const unknown = this.counter();
-    const rare = this.parts.users.context.accumulator(NO_RARE_ITEMS, addRareTallies);
+    const rare = this.parts.users.context.accumulator(NO_RARE_ITEMS, addFields);
     const batches = this.lists(top, options, unknown, rare).map<ColumnBatch>(bound(options.wide ? wideRows : longRows));
     const places = Array.from({ length: this.widthFor(top) }, (_, place) => `item_${place + 1}`);
     const columns = ['user', ...(options.wide ? places : ['rank', 'item', 'score'])];

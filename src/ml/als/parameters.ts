@@ -44,15 +44,13 @@ export interface ALSOptions {
   readonly auto?: boolean;
 }
 
-type Released = 'rank' | 'iterations' | 'lambda' | 'implicit' | 'alpha' | 'nonnegative' | 'solver' | 'seed';
-
 export type ALSParameters = Required<Omit<ALSOptions, 'auto'>>;
 
 /**
  * The parameters as the kernels take them. With biases a user is [factor, bias, 1] and an item [factor, 1, mean + bias],
  * so a score is still a dot product, and `rank` counts those two numbers too.
  */
-export interface Objective extends Pick<ALSParameters, Released>, Partial<Omit<ALSParameters, Released>> {
+export interface Objective extends ALSParameters {
   readonly mean?: number;
   /** The side to solve for, which matters only with biases. */
   readonly forUsers?: boolean;
@@ -113,6 +111,5 @@ export function parametersOf(options: ALSOptions): ALSParameters {
     biases,
     provided(!biases || allowsBiases, 'off for implicit feedback and non-negative factors'),
   );
-  const released = { rank, iterations, lambda, implicit, alpha, nonnegative, solver, seed };
-  return { ...released, confidence, biases, damping, biasDamping, minRatings };
+  return { rank, iterations, lambda, implicit, alpha, nonnegative, solver, seed, confidence, biases, damping, biasDamping, minRatings };
 }

@@ -1,5 +1,6 @@
 // How many ratings each item has. That decides which items may be recommended, and is the list to beat.
 
+import { joined } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import { bucketOffsets } from '../../columns/buckets.js';
 import type { TextColumn } from '../../columns/column-batch.js';
@@ -59,11 +60,7 @@ export function wellKnown(rank: number, minRatings: number, items: CountedItems)
 
 /** The `limit` most rated of some blocks of items, from the top down. Of equal counts, the lower id comes first. */
 export function mostRated(blocks: readonly Counted[], limit: number): Counted {
-  const counts = new Int32Array(blocks.reduce((sum, block) => sum + block.counts.length, 0));
-  blocks.reduce((at, block) => {
-    counts.set(block.counts, at);
-    return at + block.counts.length;
-  }, 0);
+  const counts = joined(Int32Array, blocks.map((block) => block.counts));
   const least = counts.toSorted()[Math.max(0, counts.length - limit)];
   const all = { rowIds: concatIds(blocks.map(({ rowIds }) => rowIds)), counts };
   const enough = pick(

@@ -15,11 +15,6 @@ export const NO_RARE_ITEMS: RareTally = { places: 0, rarePlaces: 0, ratings: 0, 
 const MOST_RATINGS_OF_RARE = 2;
 const WORRYING_SHARE = 0.25;
 
-export function addRareTallies(left: RareTally, right: RareTally): RareTally {
-  const sums = Object.entries(left).map(([name, count]) => [name, count + right[name as keyof RareTally]]);
-  return Object.fromEntries(sums);
-}
-
 /** The share of the places that rare items take, if that is far more than their share of the ratings. */
 export function undueShare({ places, rarePlaces, ratings, rareRatings }: RareTally): number | undefined {
   const share = rarePlaces / places;

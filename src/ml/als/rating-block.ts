@@ -15,7 +15,9 @@ import type { TaskContext } from '../../task/task-context.js';
 import { drawsOf, type Holdout, rowsOnSide } from '../core/holdout.js';
 import { concatIds, partitionStarts } from '../core/ids.js';
 import {
+  inverseOf,
   rowCount,
+  rowLengths,
   rowsOfEntries,
   type SparseRows,
   type Triplets,
@@ -81,16 +83,7 @@ export function assembleBlock(plan: BlockPlan, packed: Iterable<Block>, task: Ta
 /** When neighbouring rows are equally long, the processor foresees where the loops over them end. */
 function shortRowsFirst(rowsOfPieces: readonly Int32Array[], count: number): Int32Array {
   if (count < FEWEST_SORTED_ROWS) return rowNumbers(count);
-  const starts = bucketOffsets(rowsOfPieces, count);
-  const lengths = new Int32Array(count);
-  for (let row = 0; row < count; row++) lengths[row] = Math.min(starts[row + 1] - starts[row], LONG_ROW);
-  return bucketsOf(lengths, LONG_ROW + 1).items;
-}
-
-function inverseOf(order: Int32Array): Int32Array {
-  const places = new Int32Array(order.length);
-  for (let place = 0; place < order.length; place++) places[order[place]] = place;
-  return places;
+  return bucketsOf(rowLengths(bucketOffsets(rowsOfPieces, count), LONG_ROW), LONG_ROW + 1).items;
 }
 
 function takeShare(batch: ColumnBatch, { fraction, seed, isHeldOut }: Share, depth: number): ColumnBatch {

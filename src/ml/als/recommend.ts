@@ -1,5 +1,6 @@
 // Every partition of users gets all the items. It takes them a block at a time, so their number is not limited by memory.
 
+import { joined } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { cellCount } from '../../columns/columns.js';
@@ -13,8 +14,6 @@ import { selectPattern } from '../core/sparse-rows.js';
 import type { ChosenUsers } from './chosen-users.js';
 import { type FactorBlock, pickFactors, sliceFactors } from './factors.js';
 import { type TopItems, topItems } from './kernel/top-items.js';
-import { strideOf } from './parameters.js';
-import type { CountedItems } from './popularity.js';
 import { keepOnScale, type Scale } from './predict.js';
 
 /** The lists of some users, each `width` places long. */
@@ -40,11 +39,8 @@ const ITEM_BLOCK_ITEMS = 2 ** 15;
 const MOST_USERS_AT_ONCE = 4096;
 const MOST_PLACES_AT_ONCE = 2 ** 16;
 
-export function* toEveryPartition(
-  partitions: number,
-  [block]: Iterable<CountedItems>,
-): Generator<[number, CountedItems]> {
-  for (let target = 0; target < partitions && block.counts.length > 0; target++) yield [target, block];
+export function* toEveryPartition<Block extends FactorBlock>(partitions: number, [block]: Iterable<Block>): Generator<[number, Block]> {
+  for (let target = 0; target < partitions && cellCount(block.rowIds) > 0; target++) yield [target, block];
 }
 
 export function* recommendTo(
@@ -102,12 +98,7 @@ function* inItemBlocks(rank: number, catalogue: Iterable<FactorBlock>): Generato
 
 function itemBlockOf(rank: number, pieces: readonly FactorBlock[], seenIds: TextColumn): ItemBlock {
   const ids = concatIds(pieces.map((piece) => piece.rowIds));
-  const factors = new Float32Array(cellCount(ids) * strideOf(rank));
-  let at = 0;
-  for (const piece of pieces) {
-    factors.set(piece.factors, at);
-    at += piece.factors.length;
-  }
+  const factors = joined(Float32Array, pieces.map((piece) => piece.factors));
   const order = sortedOrder(ids);
   const rowIds = copyCells(ids, order);
   return { rowIds, factors: pickFactors(factors, rank, order), positions: Dictionary.of(rowIds).lookup(seenIds) };

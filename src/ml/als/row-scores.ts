@@ -1,11 +1,10 @@
 // A score for each row of a table, in its order. The rows stay where they are, and the factors that they need come to them.
 
+import { inPartitionOrder } from '../core/ids.js';
+import { joined } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
-import { bucketsOf } from '../../columns/buckets.js';
 import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import { Dictionary } from '../../columns/dictionary.js';
-import { copyCells } from '../../columns/text-builder.js';
-import { partitionsOf } from '../../columns/text-hash.js';
 import type { Table } from '../../formats/table.js';
 import { partitionsForBytes } from '../../plan/parallelism.js';
 import type { RDD } from '../../rdd/rdd.js';
@@ -53,8 +52,7 @@ export function scoreEachRow({ parts, parameters }: ALSModel, table: Table): RDD
 export function distinctIds(owners: number, batches: Iterable<ColumnBatch>): [Wanted] {
   const dictionary = new Dictionary();
   for (const { columns } of batches) dictionary.intern(columns[0] as TextColumn);
-  const ids = dictionary.keys();
-  return [{ columnIds: copyCells(ids, bucketsOf(partitionsOf(ids, owners), owners).items) }];
+  return [{ columnIds: inPartitionOrder(dictionary.keys(), owners) }];
 }
 
 export function* scoreBatches(
@@ -68,7 +66,7 @@ export function* scoreBatches(
 ): Generator<ColumnBatch> {
   const stride = strideOf(width);
   const [users, items] = [wantedUsers, wantedItems].map(({ columnIds }) => Dictionary.of(columnIds));
-  const [userFactors, itemFactors] = [joined(userPieces, users.size * stride), joined(itemPieces, items.size * stride)];
+  const [userFactors, itemFactors] = [userPieces, itemPieces].map((pieces) => joined(Float32Array, [...pieces]));
   for (const { length, columns } of batches) {
     const [userRows, itemRows] = [users.lookup(columns[0] as TextColumn), items.lookup(columns[1] as TextColumn)];
     const scores = new Float32Array(length);
@@ -80,14 +78,4 @@ export function* scoreBatches(
     }
     yield { length, columns: [{ type: 'number', values: keepOnScale(scores, scale) }] };
   }
-}
-
-function joined(pieces: Iterable<Float32Array>, length: number): Float32Array {
-  const all = new Float32Array(length);
-  let at = 0;
-  for (const piece of pieces) {
-    all.set(piece, at);
-    at += piece.length;
-  }
-  return all;
 }

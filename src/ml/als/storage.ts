@@ -1,5 +1,6 @@
 // The saved form of a model, as laid out in docs/als.md.
 
+import { offsetsOf } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { contiguousText } from '../../columns/columns.js';
@@ -80,7 +81,5 @@ export function restoreRated({ idBytes, idOffsets, offsets, columns }: StoredRat
 
 function storeIds(ids: TextColumn): StoredIds {
   const { bytes, ends } = copyCells(ids);
-  const idOffsets = new Int32Array(ends.length + 1);
-  idOffsets.set(ends, 1);
-  return { idBytes: bytes, idOffsets };
+  return { idBytes: bytes, idOffsets: offsetsOf(ends) };
 }

@@ -1,18 +1,16 @@
 // Spark's recommendations, which go either way and leave nothing out for having been rated.
 
 import { bound } from '../../closure/bound.js';
-import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
+import type { ColumnBatch } from '../../columns/column-batch.js';
 import { cellCount, textColumn } from '../../columns/columns.js';
-import { Dictionary } from '../../columns/dictionary.js';
-import { unpackBatch } from '../../columns/packed-batch.js';
 import type { Block } from '../../columns/router.js';
 import type { RDD } from '../../rdd/rdd.js';
 import { rowsIn } from '../core/ids.js';
-import { type ChosenUsers, restrict } from './chosen-users.js';
+import { type ChosenUsers, idsListed, restrict } from './chosen-users.js';
 import type { FactorBlock } from './factors.js';
 import type { ALSModel } from './model.js';
 import { widthOf } from './parameters.js';
-import { type Lists, recommendTo } from './recommend.js';
+import { type Lists, recommendTo, toEveryPartition } from './recommend.js';
 import { longRows } from './results.js';
 
 export type Side = 'users' | 'items';
@@ -27,7 +25,7 @@ export function topRows(model: ALSModel, side: Side, top: number, listed?: RDD<B
   const offered =
     side === 'users'
       ? (model.allItems() as RDD<unknown> as RDD<FactorBlock>)
-      : parts.users.flatMap<[number, FactorBlock]>(bound(copiesOf, partitions)).exchange<FactorBlock>(partitions);
+      : parts.users.mapPartitions<[number, FactorBlock]>(bound(toEveryPartition, partitions)).exchange<FactorBlock>(partitions);
   const width = Math.min(top, side === 'users' ? summary.items : summary.users);
   const plan = { rank, width, ...(parameters.biases ? parts.scale : {}) };
   return chosen
@@ -42,11 +40,5 @@ export function withNothingSeen({ rowIds, factors }: FactorBlock): ChosenUsers {
 }
 
 export function amongListed(rank: number, [all]: Iterable<ChosenUsers>, listed: Iterable<Block>): [ChosenUsers] {
-  const ids = new Dictionary();
-  for (const block of listed) ids.intern(unpackBatch(block).columns[0] as TextColumn);
-  return [restrict(rank, all, rowsIn(all.rowIds, ids.keys()))];
-}
-
-export function copiesOf(partitions: number, { rowIds, factors }: FactorBlock): [number, FactorBlock][] {
-  return Array.from({ length: partitions }, (_, target) => [target, { rowIds, factors }]);
+  return [restrict(rank, all, rowsIn(all.rowIds, idsListed(listed)))];
 }

@@ -1,16 +1,13 @@
 import { TsparkError } from '../../base/errors.js';
 import { countOf, KIB } from '../../base/units.js';
 import { bound } from '../../closure/bound.js';
-import { bucketsOf } from '../../columns/buckets.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { cellCount } from '../../columns/columns.js';
 import { Dictionary } from '../../columns/dictionary.js';
-import { copyCells } from '../../columns/text-builder.js';
-import { partitionsOf } from '../../columns/text-hash.js';
 import type { RDD } from '../../rdd/rdd.js';
 import { inRuns } from '../../task/workspace.js';
 import { keep, mergeAll } from '../core/blocks.js';
-import { concatIds } from '../core/ids.js';
+import { concatIds, inPartitionOrder } from '../core/ids.js';
 import { rowCount, rowsOfEntries, type SparseRows, toSparseRows, translate } from '../core/sparse-rows.js';
 import { type FactorBlock, type Routes, routesBetween } from './factors.js';
 import type { Scale } from './predict.js';
@@ -220,10 +217,6 @@ export function mergeCensus(left: Census, right: Census): Census {
 
 function ifFew(ids: TextColumn): TextColumn | undefined {
   return cellCount(ids) <= MOST_TINY_IDS && ids.bytes.length <= MOST_TINY_ID_BYTES ? ids : undefined;
-}
-
-function inPartitionOrder(ids: TextColumn, partitions: number): TextColumn {
-  return copyCells(ids, bucketsOf(partitionsOf(ids, partitions), partitions).items);
 }
 
 export function viewFromTinySide(tinyIds: TextColumn, [block]: Iterable<RatingBlock>): [TinyView] {

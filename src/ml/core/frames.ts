@@ -79,7 +79,7 @@ export function numbersIn(owner: string, frame: DataFrame, name: string): Column
   throw wrongType(owner, found, 'numbers', found.type.kind === 'string' ? remedy : undefined);
 }
 
-export function checkNew(owner: string, frame: DataFrame, names: readonly string[]): void {
+function checkNew(owner: string, frame: DataFrame, names: readonly string[]): void {
   const taken = names.find((name, at) => [...frame.columns, ...names.slice(0, at)].some((own) => sameName(own, name)));
   if (taken === undefined) return;
   throw new UsageError(`${owner} would add the column ${taken}, which is there already`, {

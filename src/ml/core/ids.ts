@@ -1,11 +1,12 @@
 import { mix32 } from '../../base/random.js';
-import { bucketOffsets } from '../../columns/buckets.js';
+import { bucketOffsets, bucketsOf } from '../../columns/buckets.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { cellCount } from '../../columns/columns.js';
 import { Dictionary } from '../../columns/dictionary.js';
-import { TextBuilder } from '../../columns/text-builder.js';
+import { copyCells, TextBuilder } from '../../columns/text-builder.js';
 import { partitionsOf } from '../../columns/text-hash.js';
 import { rowNumbers } from '../../columns/text-order.js';
+import { inverseOf } from './sparse-rows.js';
 
 /** Ids are text. A number stands for its digits, and comes back as a string. */
 export type Id = string | number | bigint;
@@ -23,10 +24,11 @@ export function concatIds(pieces: readonly TextColumn[]): TextColumn {
 /** The row of each of `wanted` in `known`, or -1. Neither repeats an id, so the shorter one can be the dictionary. */
 export function rowsIn(known: TextColumn, wanted: TextColumn): Int32Array {
   if (cellCount(known) <= cellCount(wanted)) return Dictionary.of(known).lookup(wanted);
-  const places = Dictionary.of(wanted).lookup(known);
-  const rows = new Int32Array(cellCount(wanted)).fill(-1);
-  for (let row = 0; row < places.length; row++) if (places[row] >= 0) rows[places[row]] = row;
-  return rows;
+  return inverseOf(Dictionary.of(wanted).lookup(known), cellCount(wanted));
+}
+
+export function inPartitionOrder(ids: TextColumn, partitions: number): TextColumn {
+  return copyCells(ids, bucketsOf(partitionsOf(ids, partitions), partitions).items);
 }
 
 /** For ids in the order of their partitions, where each partition's begin. */

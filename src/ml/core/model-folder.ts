@@ -16,8 +16,6 @@ import type { SparkContext } from '../../rdd/spark-context.js';
 import type { TaskContext } from '../../task/task-context.js';
 import { decodeArrays, encodeArrays, MODEL_PART, type NamedArrays } from './named-arrays.js';
 
-export type { NamedArrays, StoredArray } from './named-arrays.js';
-
 const MODEL_FOLDER: FolderFormat = {
   format: 'tspark-model',
   formatVersion: 1,

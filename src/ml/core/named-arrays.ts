@@ -18,7 +18,7 @@ const ALIGNMENT = 8;
 const LENGTH_BYTES = 4;
 
 type TypeName = keyof typeof TYPES;
-export type StoredArray = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+type StoredArray = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
 /** One record of a model, such as the ids and factors of a block of users. */
 export type NamedArrays<Shape = Record<string, StoredArray>> = { readonly [Name in keyof Shape]: StoredArray };
 

@@ -59,18 +59,47 @@ export function translate(
   return target;
 }
 
+/** Where each number below `count` is in `order`, or -1. */
+export function inverseOf(order: Int32Array, count = order.length): Int32Array {
+  const places = new Int32Array(count).fill(-1);
+  for (let place = 0; place < order.length; place++) if (order[place] >= 0) places[order[place]] = place;
+  return places;
+}
+
+/** Each row's number of entries, or `most` if that is less. */
+export function rowLengths(offsets: Int32Array, most: number): Int32Array {
+  const lengths = new Int32Array(offsets.length - 1);
+  for (let row = 0; row < lengths.length; row++) lengths[row] = Math.min(offsets[row + 1] - offsets[row], most);
+  return lengths;
+}
+
+export function longestRow(offsets: Int32Array): number {
+  let longest = 0;
+  for (let row = 1; row < offsets.length; row++) longest = Math.max(longest, offsets[row] - offsets[row - 1]);
+  return longest;
+}
+
 export function transpose({ offsets, columns, values }: SparseRows, columnCount: number): SparseRows {
   return toSparseRows([{ rows: columns, columns: rowsOfEntries(offsets), values }], columnCount);
 }
 
 /** The given rows, of which -1 is an empty one, with their columns translated. Those that become -1 are dropped. */
 export function selectPattern({ offsets, columns }: Pattern, rows: Int32Array, newColumns: Int32Array): Pattern {
-  let most = 0;
-  for (let i = 0; i < rows.length; i++) if (rows[i] >= 0) most += offsets[rows[i] + 1] - offsets[rows[i]];
-  const keptOffsets = new Int32Array(rows.length + 1);
-  const kept = new Int32Array(most);
+  const kept = new Int32Array(entriesIn(offsets, rows));
+  const keptOffsets = keepColumns(offsets, columns, rows, newColumns, kept);
+  return { offsets: keptOffsets, columns: kept.subarray(0, keptOffsets[rows.length]) };
+}
+
+/** How many entries the rows have in all. */
+export function entriesIn(offsets: Int32Array, rows: Int32Array): number {
   let count = 0;
-  for (let i = 0; i < rows.length; i++) {
+  for (let i = 0; i < rows.length; i++) if (rows[i] >= 0) count += offsets[rows[i] + 1] - offsets[rows[i]];
+  return count;
+}
+
+function keepColumns(offsets: Int32Array, columns: Int32Array, rows: Int32Array, newColumns: Int32Array, kept: Int32Array): Int32Array {
+  const keptOffsets = new Int32Array(rows.length + 1);
+  for (let i = 0, count = 0; i < rows.length; i++) {
     if (rows[i] >= 0) {
       for (let entry = offsets[rows[i]], end = offsets[rows[i] + 1]; entry < end; entry++) {
         const column = newColumns[columns[entry]];
@@ -79,7 +108,7 @@ export function selectPattern({ offsets, columns }: Pattern, rows: Int32Array, n
     }
     keptOffsets[i + 1] = count;
   }
-  return { offsets: keptOffsets, columns: kept.subarray(0, count) };
+  return keptOffsets;
 }
 
 /** Each row has its entries of `left`, and then those of `right`. */

@@ -1,5 +1,6 @@
 // The stages of DBSCAN, from batches of points to the cluster of each row.
 
+import { runningTotals, sumOf } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch } from '../../columns/column-batch.js';
@@ -94,15 +95,4 @@ function refuseInvalid(surveys: readonly PartitionSurvey[], { onEarth }: PointLa
     const subject = `Data row ${rowsBefore[partition] + row + 1}`;
     throw onEarth ? notOnEarth(subject, y, x) : new TsparkError(`${subject} has an infinite coordinate: ${x}, ${y}`);
   }
-}
-
-function sumOf(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0);
-}
-
-/** The sum of the values before each one. */
-function runningTotals(values: readonly number[]): number[] {
-  const totals = [0];
-  for (const value of values) totals.push(totals[totals.length - 1] + value);
-  return totals;
 }

@@ -1,5 +1,6 @@
 // Each region is clustered by itself. A cluster goes by its root, the lowest id among its cores, and two regions'
 // clusters are one when they share a core.
+import { joined } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import { MIB } from '../../base/units.js';
 import { Dictionary } from '../../columns/dictionary.js';
@@ -130,14 +131,4 @@ export function mergeLinked(regions: readonly RegionLinks[]): Merges {
   for (let at = 0; at < links.length; at += 2)
     sets.join(countBelow(parts, links[at]), countBelow(parts, links[at + 1]));
   return { parts, wholes: parts.map((_, part) => parts[sets.find(part)]) };
-}
-
-export function joined<A extends Float64Array | Int32Array>(Type: new (length: number) => A, pieces: readonly A[]): A {
-  const whole = new Type(pieces.reduce((length, piece) => length + piece.length, 0));
-  let at = 0;
-  for (const piece of pieces) {
-    whole.set(piece, at);
-    at += piece.length;
-  }
-  return whole;
 }

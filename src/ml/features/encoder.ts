@@ -1,3 +1,4 @@
+import { offsetsOf } from '../core/arrays.js';
 import { ArrayBuilder } from '../../columns/array-builder.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { contiguousText, gatherText, withRoom } from '../../columns/columns.js';
@@ -92,9 +93,7 @@ class ColumnEncoder {
     if (kind === 'number') return packNumbers(this.values.take());
     const ids = packIds(this.ids.take(), this.known.size);
     if (kind === 'category') return { kind, ids };
-    const offsets = new Int32Array(this.ends.length + 1);
-    offsets.set(this.ends.take(), 1);
-    return { kind, offsets, ids, values: packValues(this.values.take()) };
+    return { kind, offsets: offsetsOf(this.ends.take()), ids, values: packValues(this.values.take()) };
   }
 
   learn(cells: Cells): void {
@@ -106,9 +105,7 @@ class ColumnEncoder {
   names(): Names[number] {
     if (this.known instanceof Slots) return this.column.kind === 'number' ? NUMBER_FEATURES : this.known.keys();
     const { bytes, ends } = this.known.keys();
-    const offsets = new Int32Array(ends.length + 1);
-    offsets.set(ends, 1);
-    return contiguousText(bytes.slice(), offsets);
+    return contiguousText(bytes.slice(), offsetsOf(ends));
   }
 
   private addPairs(pairs: Pairs): void {

@@ -1,3 +1,4 @@
+import { runningTotals } from '../core/arrays.js';
 import { mix32 } from '../../base/random.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { cellText } from '../../columns/columns.js';
@@ -46,9 +47,7 @@ export interface FeatureMap {
 const dictionaries = new WeakMap<FeatureMap, { maker: ColumnDictionaries; byColumn: ColumnDictionary[] }>();
 
 export function featureMapOf(columns: readonly MappedColumn[]): FeatureMap {
-  const firsts = [0];
-  for (const column of columns) firsts.push(firsts[firsts.length - 1] + widthOf(column));
-  return { columns, firsts };
+  return { columns, firsts: runningTotals(columns.map(widthOf)) };
 }
 
 export function widthOf({ names, buckets, flag }: MappedColumn): number {

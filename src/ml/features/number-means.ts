@@ -1,5 +1,6 @@
 // The means that stand for missing numbers, over the joined rows, for points that are written and not trained on.
 
+import { addFields } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch } from '../../columns/column-batch.js';
 import type { Projection, TableJoin } from '../../table/join/table-join.js';
@@ -39,9 +40,7 @@ export async function withMeans(
   const totals = names.map(noTally);
   const tallies = joined.batches.mapPartitions<Tally[]>(bound(tallyNumbers, names)).named('means');
   for await (const partition of tallies.toLocalIterator()) {
-    for (const [index, tally] of partition.entries()) {
-      for (const field of ['present', 'missing', 'sum'] as const) totals[index][field] += tally[field];
-    }
+    for (const [index, tally] of partition.entries()) totals[index] = addFields(totals[index], tally);
   }
   joined.release();
 

@@ -1,3 +1,4 @@
+import { offsetsOf } from '../core/arrays.js';
 import { viewOf } from '../../base/byte-buffer.js';
 import { TsparkError } from '../../base/errors.js';
 import { gatherText, textColumn } from '../../columns/columns.js';
@@ -73,8 +74,7 @@ class PointBlock {
 
   take(): Rows {
     const weights = new Float64Array(this.weights.splice(0));
-    const offsets = new Int32Array(weights.length + 1);
-    offsets.set(this.ends.splice(0), 1);
+    const offsets = offsetsOf(this.ends.splice(0));
     const names = gatherText(this.names.column(), new Int32Array(this.ids.splice(0)));
     return {
       length: weights.length,

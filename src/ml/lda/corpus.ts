@@ -1,3 +1,4 @@
+import { runningTotals, sumOf } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import { DEFAULT_SEED, mix32 } from '../../base/random.js';
 import { bound } from '../../closure/bound.js';
@@ -173,13 +174,10 @@ function identified(blocks: RDD<DocumentBlock>, afterReading?: () => void): RDD<
   return sc.defer(partitions, async () => {
     const extents = await blocks.map<Extent>(bound(extentOf)).collect();
     afterReading?.();
-    let documents = 0;
-    const firsts = extents.map((extent) => {
-      documents += extent.documents;
-      return documents - extent.documents + 1;
-    });
-    const ids = extents.reduce((sum, extent) => sum + extent.ids, 0);
-    if (ids === 0) return blocks.mapPartitionsWithIndex<DocumentBlock>(bound(numberDocuments, firsts));
+    const before = runningTotals(extents.map((extent) => extent.documents));
+    const documents = before[partitions];
+    const ids = sumOf(extents.map((extent) => extent.ids));
+    if (ids === 0) return blocks.mapPartitionsWithIndex<DocumentBlock>(bound(numberDocuments, before));
     if (ids < documents)
       throw new TsparkError(`Only ${ids} of the ${documents} documents have an id`, {
         remedy: 'Give an id to all of them, or to none.',
@@ -187,7 +185,7 @@ function identified(blocks: RDD<DocumentBlock>, afterReading?: () => void): RDD<
 
     const routed = blocks.mapPartitions<[number, TextColumn]>(bound(routeIds, partitions)).exchange(partitions);
     const distinct = await sc.minorJobs(() => routed.mapPartitions<number>(bound(countDistinct)).collect());
-    if (distinct.reduce((sum, count) => sum + count) === documents) return blocks;
+    if (sumOf(distinct) === documents) return blocks;
     sc.logger('LDA').info('Rows that have the same id are taken as one document');
     const isText = extents.some((extent) => extent.isText);
     return grouped(blocks.mapPartitions<ColumnBatch>(bound(termRowsOf)), partitions, isText);

@@ -11,7 +11,7 @@ import { rowNumbers } from '../../columns/text-order.js';
 import type { LineChunk } from '../../formats/text/lines.js';
 import { show } from '../../rdd/checks.js';
 import type { TaskContext } from '../../task/task-context.js';
-import { rowCount, rowsOfEntries, type SparseRows, type Triplets, toSparseRows } from '../core/sparse-rows.js';
+import { entriesIn, rowCount, rowsOfEntries, type SparseRows, type Triplets, toSparseRows } from '../core/sparse-rows.js';
 import type { Pairs } from '../features/pairs.js';
 import type { RowReader } from '../features/rows.js';
 import { type Phrasing, withPhrases } from './phrases.js';
@@ -63,27 +63,30 @@ export class BlockBuilder {
 
   /** With no `counts`, each is 1. */
   addRows(starts: Int32Array, terms: Int32Array, counts?: Float32Array): void {
-    let size = this.offsets[this.rows];
+    const size = this.offsets[this.rows];
     this.offsets = withRoom(this.offsets, this.rows + starts.length);
     this.columns = withRoom(this.columns, size + terms.length);
     this.values = withRoom(this.values, size + terms.length);
     this.latest = withRoom(this.latest, this.terms.size);
+    for (let row = 1; row < starts.length; row++) this.addRow(terms, counts, starts[row - 1], starts[row]);
+    this.account.resize(2 * this.columns.byteLength + this.terms.sizeInBytes + this.ids.sizeInBytes);
+  }
+
+  private addRow(terms: Int32Array, counts: Float32Array | undefined, from: number, to: number): void {
     const { offsets, columns, values, latest } = this;
-    for (let row = 0; row < starts.length - 1; row++) {
-      const first = size;
-      for (let at = starts[row], end = starts[row + 1]; at < end; at++) {
-        const term = terms[at];
-        const count = counts === undefined ? 1 : counts[at];
-        if (latest[term] > first) values[latest[term] - 1] += count;
-        else if (count > 0) {
-          columns[size] = term;
-          values[size] = count;
-          latest[term] = ++size;
-        }
+    const first = offsets[this.rows];
+    let size = first;
+    for (let at = from; at < to; at++) {
+      const term = terms[at];
+      const count = counts === undefined ? 1 : counts[at];
+      if (latest[term] > first) values[latest[term] - 1] += count;
+      else if (count > 0) {
+        columns[size] = term;
+        values[size] = count;
+        latest[term] = ++size;
       }
-      offsets[++this.rows] = size;
     }
-    this.account.resize(2 * columns.byteLength + this.terms.sizeInBytes + this.ids.sizeInBytes);
+    offsets[++this.rows] = size;
   }
 
   finish(): [DocumentBlock] {
@@ -190,22 +193,21 @@ export function* termRowsOf([
 }
 
 export function numberDocuments(
-  firsts: readonly number[],
+  documentsBefore: readonly number[],
   partition: number,
   [block]: Iterable<DocumentBlock>,
 ): [DocumentBlock] {
-  const ids = Array.from({ length: rowCount(block) }, (_, row) => String(firsts[partition] + row));
+  const ids = Array.from({ length: rowCount(block) }, (_, row) => String(documentsBefore[partition] + row + 1));
   return [{ ...block, ids: textColumn(ids), isNumbered: true }];
 }
 
 /** The given rows, with their terms renumbered if `newTerms` is given. Terms that become -1 are dropped. */
 export function selectRows(
   { offsets, columns, values }: SparseRows,
-  rows: ArrayLike<number>,
+  rows: Int32Array,
   newTerms?: Int32Array,
 ): SparseRows {
-  let most = 0;
-  for (let i = 0; i < rows.length; i++) most += offsets[rows[i] + 1] - offsets[rows[i]];
+  const most = entriesIn(offsets, rows);
   const [starts, terms, counts] = [new Int32Array(rows.length + 1), new Int32Array(most), new Float32Array(most)];
   let size = 0;
   for (let i = 0; i < rows.length; i++) {
@@ -234,7 +236,7 @@ export function concatRows(parts: readonly SparseRows[]): SparseRows {
 export function inVocabulary(
   vocabulary: TextColumn,
   block: DocumentBlock,
-  rows: ArrayLike<number> = rowNumbers(rowCount(block)),
+  rows: Int32Array = rowNumbers(rowCount(block)),
 ): SparseRows {
   return selectRows(block, rows, Dictionary.of(vocabulary).lookup(block.terms));
 }

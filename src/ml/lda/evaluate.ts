@@ -1,3 +1,4 @@
+import { meanOf } from '../core/arrays.js';
 import type { Broadcast } from '../../rdd/broadcast.js';
 import { rowCount, type SparseRows } from '../core/sparse-rows.js';
 import type { DocumentBlock } from './document-block.js';
@@ -129,7 +130,7 @@ export function evaluationOf(scores: Scores, top: readonly Int32Array[]): TopicE
       for (let other = 0; other < rank; other++)
         pairs.push(npmi(chance(rank, other), chance(rank, rank) * chance(other, other)));
     }
-    return meanOf(pairs);
+    return pairs.length > 0 ? meanOf(pairs) : 0;
   });
   return {
     documents,
@@ -145,5 +146,3 @@ function npmi(joint: number, ifIndependent: number): number {
   if (!(joint > 0)) return -1;
   return joint === 1 ? 1 : Math.log(joint / ifIndependent) / -Math.log(joint);
 }
-
-const meanOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value / values.length, 0);

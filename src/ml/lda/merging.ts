@@ -22,15 +22,7 @@ export function mergeTopics(losses: Float32Array, givenSizes: readonly number[],
   let owners = [...left];
   const dropLosses = losses.subarray(sizes.length * stride);
   while (left.length > wanted) {
-    let [kept, gone, least] = [left[0], left[1], Infinity];
-    const own = sizes.map(timesLog);
-    for (const a of left) {
-      for (const b of left) {
-        if (b >= a) break;
-        const cost = lossOf(a, b) - SHARE_FROM_NOISE * (timesLog(sizes[a] + sizes[b]) - own[a] - own[b]);
-        if (cost < least) [kept, gone, least] = [b, a, cost];
-      }
-    }
+    const [kept, gone, least] = cheapestPair(left, sizes, lossOf);
     const needless = left.reduce((best, topic) => (dropLosses[topic] < dropLosses[best] ? topic : best));
     if (dropLosses[needless] < least) {
       left.splice(left.indexOf(needless), 1);
@@ -52,4 +44,22 @@ export function mergeTopics(losses: Float32Array, givenSizes: readonly number[],
     owners = owners.map((owner) => (owner === gone ? kept : owner));
   }
   return owners.map((owner) => left.indexOf(owner));
+}
+
+function cheapestPair(
+  topics: readonly number[],
+  sizes: readonly number[],
+  lossOf: (a: number, b: number) => number,
+): [lower: number, higher: number, cost: number] {
+  const own = Float64Array.from(sizes, timesLog);
+  let cheapest: [number, number, number] = [topics[0], topics[1], Infinity];
+  for (let high = 1; high < topics.length; high++) {
+    for (let low = 0; low < high; low++) {
+      const a = topics[high];
+      const b = topics[low];
+      const cost = lossOf(a, b) - SHARE_FROM_NOISE * (timesLog(sizes[a] + sizes[b]) - own[a] - own[b]);
+      if (cost < cheapest[2]) cheapest = [b, a, cost];
+    }
+  }
+  return cheapest;
 }

@@ -55,7 +55,7 @@ export function sampleEvidence(
     for (let times = subsamplingRate === 1 ? 1 : random.poisson(subsamplingRate); times > 0; times--) rows.push(row);
   }
   const start = matrixOf(rows.length, k, () => drawNearOne(random));
-  return [evidenceOf(fitting.value, selectRows(documents, rows), start)];
+  return [evidenceOf(fitting.value, selectRows(documents, Int32Array.from(rows)), start)];
 }
 
 export function evidenceOf(fitting: Fitting, batch: SparseRows, start: Float32Array): Evidence {

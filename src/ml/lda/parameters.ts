@@ -59,7 +59,7 @@ export interface CorpusSize {
   readonly hasFractions: boolean;
 }
 
-export const MOST_TOPICS = 4096;
+const MOST_TOPICS = 4096;
 const DEFAULT_TOPICS = 30;
 const LEAST_PRIOR = 1e-6;
 /** Sampling pays for each token, and EM for each entry. */

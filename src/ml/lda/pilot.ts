@@ -1,5 +1,6 @@
 // One search for the topics of a sample, by split and merge moves. Each round fills some spare topics, samples, and
 // merges back down to k. A large subject's two topics then become one, and two subjects that shared one stay apart.
+import { sumOf } from '../core/arrays.js';
 import type { Random } from '../../base/random.js';
 import type { SparseRows } from '../core/sparse-rows.js';
 import { appraiseTopics, type Counted, sampleTopics } from './kernel/kernel.js';
@@ -121,10 +122,4 @@ class Search {
     for (let token = 0; token < topics.length; token++) sizes[topics[token]]++;
     return Array.from(sizes);
   }
-}
-
-function sumOf(values: Float32Array): number {
-  let sum = 0;
-  for (let at = 0; at < values.length; at++) sum += values[at];
-  return sum;
 }

@@ -20,6 +20,7 @@ export interface Tokens {
 
 /** With `newTerms`, terms are renumbered, and those that become -1 are dropped. */
 export function tokensOf(documents: SparseRows, newTerms?: Int32Array): Tokens {
+  const { offsets: rowStarts, columns, values } = documents;
   const rows = rowCount(documents);
   const offsets = new Int32Array(Math.ceil(rows / SLOTS) + 1);
   const tokens = new Int32Array(checkedTotal(documents, newTerms));
@@ -29,7 +30,7 @@ export function tokensOf(documents: SparseRows, newTerms?: Int32Array): Tokens {
     const from = offsets[group];
     const slots = Math.min(SLOTS, rows - group * SLOTS);
     for (let slot = 0; slot < slots; slot++) {
-      starts[slot + 1] = spell(documents, group * SLOTS + slot, newTerms, tokens, from + starts[slot]) - from;
+      starts[slot + 1] = spell(rowStarts, columns, values, group * SLOTS + slot, newTerms, tokens, from + starts[slot]) - from;
     }
     offsets[group + 1] = from + starts[slots];
     inOrder = withRoom(inOrder, starts[slots]);
@@ -56,7 +57,9 @@ function sumOfKept(columns: Int32Array, values: Float32Array, newTerms: Int32Arr
 
 /** Writes one document's tokens from `from`, and gives their end. */
 function spell(
-  { offsets, columns, values }: SparseRows,
+  offsets: Int32Array,
+  columns: Int32Array,
+  values: Float32Array,
   row: number,
   newTerms: Int32Array | undefined,
   tokens: Int32Array,
@@ -98,6 +101,10 @@ export function countTopics(k: number, vocabSize: number, { tokens }: Tokens, to
   const stride = strideOf(k);
   const isExact = tokens.length <= LARGEST_EXACT_FLOAT;
   const counts = isExact ? new Float32Array(vocabSize * stride) : new Int32Array(vocabSize * stride);
-  for (let at = 0; at < tokens.length; at++) counts[(tokens[at] >> SLOT_BITS) * stride + topics[at]]++;
+  addTokens(tokens, topics, stride, counts);
   return counts instanceof Float32Array ? counts : new Float32Array(counts);
+}
+
+function addTokens(tokens: Int32Array, topics: Uint16Array, stride: number, counts: Float32Array | Int32Array): void {
+  for (let at = 0; at < tokens.length; at++) counts[(tokens[at] >> SLOT_BITS) * stride + topics[at]]++;
 }

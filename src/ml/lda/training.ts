@@ -4,6 +4,7 @@
 import { mix32, Random } from '../../base/random.js';
 import { bound } from '../../closure/bound.js';
 import type { TextColumn } from '../../columns/column-batch.js';
+import { rowNumbers } from '../../columns/text-order.js';
 import type { Broadcast } from '../../rdd/broadcast.js';
 import type { Progress } from '../../rdd/progress.js';
 import type { RDD } from '../../rdd/rdd.js';
@@ -98,8 +99,7 @@ export function sampleBlock(
   [block]: Iterable<DocumentBlock>,
 ): [SparseRows] {
   const random = randomFor(seed, -1, partition);
-  const rows: number[] = [];
-  for (let row = 0; row < rowCount(block); row++) if (random.uniform() < ofDocuments) rows.push(row);
+  const rows = rowNumbers(rowCount(block)).filter(() => random.uniform() < ofDocuments);
   const sample = inVocabulary(vocabulary.value, block, rows);
   return [isWhole ? sample : thinned(sample, ofTokens, random)];
 }
@@ -122,6 +122,6 @@ export function fewOf(documents: SparseRows, entries: number): SparseRows {
   const step = Math.max(1, Math.round(documents.columns.length / entries));
   return selectRows(
     documents,
-    Array.from({ length: Math.ceil(rowCount(documents) / step) }, (_, index) => index * step),
+    Int32Array.from({ length: Math.ceil(rowCount(documents) / step) }, (_, index) => index * step),
   );
 }

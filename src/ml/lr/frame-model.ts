@@ -22,7 +22,8 @@ import type { LabeledData } from './labeled-data.js';
 import type { LogisticRegressionModel, LogisticRegressionSummary, TrainedLogisticRegression } from './model.js';
 import { PointData } from './point-data.js';
 import * as tables from './table-data.js';
-import { marginsOfRows, marginsOfVectors, predictionsOf, probabilityOf, rowsOfVectors } from './vector-points.js';
+import { probabilityOf } from './score-summary.js';
+import { marginsOfRows, marginsOfVectors, predictionsOf, rowsOfVectors } from './vector-points.js';
 
 const OWNER = 'LogisticRegression';
 

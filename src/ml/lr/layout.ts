@@ -1,5 +1,6 @@
 // Once every partition has been read, each learns what its own ids mean and what it must send in a pass.
 
+import { joined, runningTotals } from '../core/arrays.js';
 import { bucketsOf } from '../../columns/buckets.js';
 import type { TaskContext } from '../../task/task-context.js';
 import { type FeatureMap, featuresOf } from '../features/feature-map.js';
@@ -92,12 +93,6 @@ function featuresOfIds(map: FeatureMap, places: readonly number[], names: Names)
     if (map.columns[place].kind === 'number') return Int32Array.of(map.firsts[place], gapOf(map, place));
     return own.map((bucket) => (bucket < 0 ? -1 : map.firsts[place] + bucket));
   });
-  const features = new Int32Array(columns.reduce((sum, { length }) => sum + length, 0));
-  let next = 0;
-  const bases = columns.map((column) => {
-    features.set(column, next);
-    next += column.length;
-    return next - column.length;
-  });
-  return { features, bases };
+  const bases = runningTotals(columns.map(({ length }) => length)).slice(0, -1);
+  return { features: joined(Int32Array, columns), bases };
 }

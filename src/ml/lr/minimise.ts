@@ -150,7 +150,7 @@ class InverseHessian {
       addScaled(direction, -share, change);
       return share;
     });
-    for (let i = 0; i < direction.length; i++) direction[i] *= this.scale;
+    multiply(direction, this.scale);
     for (const { step, change, product } of this.corrections) {
       addScaled(direction, (shares.pop() as number) - dot(change, direction) / product, step);
     }
@@ -166,6 +166,10 @@ function dot(left: Float64Array, right: Float64Array): number {
 
 function addScaled(target: Float64Array, factor: number, vector: Float64Array): void {
   for (let i = 0; i < target.length; i++) target[i] += factor * vector[i];
+}
+
+function multiply(target: Float64Array, factor: number): void {
+  for (let i = 0; i < target.length; i++) target[i] *= factor;
 }
 
 function difference(left: Float64Array, right: Float64Array): Float64Array {

@@ -1,3 +1,4 @@
+import { offsetsOf } from '../core/arrays.js';
 import { contiguousText } from '../../columns/columns.js';
 import type { SaveOptions } from '../../rdd/save.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
@@ -33,10 +34,8 @@ export function writeModel(sc: SparkContext, path: string, model: LinearModel, o
     reading,
   };
   const columns = map.columns.map(({ names }, index): ColumnRecord => {
-    const offsets = new Int32Array(1 + (names?.ends.length ?? 0));
-    offsets.set(names?.ends ?? [], 1);
     const own = weights.subarray(map.firsts[index], map.firsts[index + 1]);
-    return { weights: own, names: names?.bytes ?? new Uint8Array(0), offsets };
+    return { weights: own, names: names?.bytes ?? new Uint8Array(0), offsets: offsetsOf(names?.ends ?? []) };
   });
   return saveModel(sc, path, { ...KIND, parameters, datasets: { columns } }, options);
 }

@@ -15,7 +15,7 @@ import type { LogisticRegressionOptions } from './options.js';
 import { dataOf, isForPoints } from './point-data.js';
 import { readingAs, readingOf, type TableJob } from './reading.js';
 import * as reports from './report.js';
-import { type Evaluation, ScoreSummary } from './score-summary.js';
+import { type Evaluation, probabilityOf, ScoreSummary } from './score-summary.js';
 
 export interface LogisticRegressionSummary {
   /** The rows that were trained on. */
@@ -92,7 +92,7 @@ export class LogisticRegressionModel {
       const feature = known.get(String(name));
       if (feature !== undefined) margin += weights[feature] * value;
     });
-    return logistic(margin);
+    return probabilityOf(margin);
   }
 
   async evaluate(data: LabeledData | RDD<LabeledPoint>): Promise<Evaluation> {
@@ -152,8 +152,6 @@ export class LogisticRegressionModel {
   }
 }
 
-const logistic = (margin: number): number => 1 / (1 + Math.exp(-margin));
-
 function addLabelled(summary: ScoreSummary, coder: LabelCoder, { margins, labels, weights }: MarginRows): void {
   const classes = labels === undefined ? [] : coder.encode(labels);
   for (let row = 0; row < classes.length; row++) {
@@ -184,7 +182,7 @@ export function* withScores(
     const { shown, margins } = rows;
     addLabelled(summary, coder, rows);
     count.add(margins.length);
-    const scores = [margins.map(logistic), margins.map((margin) => Number(margin > 0))];
+    const scores = [margins.map(probabilityOf), margins.map((margin) => Number(margin > 0))];
     yield { length: margins.length, columns: [...shown, ...scores.map(numberColumn)] };
   }
   total.add(summary.trim());

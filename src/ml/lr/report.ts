@@ -14,7 +14,7 @@ import {
 } from '../../monitor/html/index.js';
 import { featureNames } from '../features/feature-map.js';
 import type { LinearModel } from './labeled-data.js';
-import { type Evaluation, type Tie, tiesBehind } from './score-summary.js';
+import { type Evaluation, type Tie, probabilityOf, tiesBehind } from './score-summary.js';
 
 /** What follows from taking the rows at or above a probability as positive. */
 interface Cut {
@@ -93,8 +93,6 @@ function chart(title: string, [x, y]: string[], points: readonly Point[], refere
   return card(title, lineChart({ x: { label: x }, y: { label: y }, series }));
 }
 
-const probabilityOf = ({ margin }: Tie): number => 1 / (1 + Math.exp(-margin));
-
 /** From the highest threshold down. */
 function cutsOf(ties: readonly Tie[]): Cut[] {
   const [negatives, positives] = (['negatives', 'positives'] as const).map((kind) =>
@@ -106,7 +104,7 @@ function cutsOf(ties: readonly Tie[]): Cut[] {
     right += tie.positives;
     const precision = right / (right + wrong) || 0;
     return {
-      threshold: probabilityOf(tie),
+      threshold: probabilityOf(tie.margin),
       recall: right / positives,
       precision,
       falsePositiveRate: wrong / negatives,
@@ -130,7 +128,7 @@ function calibrationOf(ties: readonly Tie[]): Point[] {
     const weight = tie.negatives + tie.positives;
     const group = groups[Math.min(CALIBRATION_GROUPS - 1, Math.floor((CALIBRATION_GROUPS * below) / total) || 0)];
     group.weight += weight;
-    group.expected += weight * probabilityOf(tie);
+    group.expected += weight * probabilityOf(tie.margin);
     group.positives += tie.positives;
     below += weight;
   }

@@ -20,6 +20,8 @@ export interface Tie {
   readonly positives: number;
 }
 
+export const probabilityOf = (margin: number): number => 1 / (1 + Math.exp(-margin));
+
 const summaries = new WeakMap<Evaluation, ScoreSummary>();
 
 /** The scores behind an evaluation, from the lowest up. */

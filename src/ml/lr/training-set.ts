@@ -1,3 +1,4 @@
+import { addFields } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import type { Broadcast } from '../../rdd/broadcast.js';
 import type { RDD } from '../../rdd/rdd.js';
@@ -33,8 +34,10 @@ export interface StoredData {
 /** Up to this size, a pass costs less than the stage that would run it. */
 const MOST_ENTRIES_ON_DRIVER = 2 ** 19;
 
-/** Makes passes over cached training data, whose features are the stored ones of filling.ts.
- Partitions' sums are added in a fixed order, so results are repeatable. */
+/**
+ * Makes passes over cached training data, whose features are the stored ones of filling.ts.
+ * Partitions' sums are added in a fixed order, so results are repeatable.
+ */
 export class TrainingSet {
   private readonly sc: SparkContext;
   private readonly map: Broadcast<FeatureMap>;
@@ -106,10 +109,10 @@ export class TrainingSet {
   }
 
   private async sum(pass: Pass, add: (sums: FeatureSums) => void): Promise<tasks.Totals> {
-    const totals = tasks.noTotals();
+    let totals = tasks.noTotals();
     await this.run(pass, (outcome) => {
-      if ('sums' in outcome) return add(outcome);
-      for (const name of Object.keys(totals) as (keyof tasks.Totals)[]) totals[name] += (outcome as tasks.Totals)[name];
+      if ('sums' in outcome) add(outcome);
+      else totals = addFields(totals, outcome as tasks.Totals);
     });
     return totals;
   }

@@ -1,5 +1,6 @@
 // What tasks run to train on vectors and to score them.
 
+import { probabilityOf } from './score-summary.js';
 import { TsparkError } from '../../base/errors.js';
 import type { ColumnBatch, NumberColumn } from '../../columns/column-batch.js';
 import { gatherText, numberColumn, textColumn } from '../../columns/columns.js';
@@ -48,8 +49,6 @@ export function marginsOfVectors(
 }
 
 export const marginsOfRows = ({ margins }: MarginRows): Float64Array => margins;
-
-export const probabilityOf = (margin: number): number => 1 / (1 + Math.exp(-margin));
 
 /** The raw prediction and the probability, each of class 0 and class 1, and the prediction. */
 export function predictionsOf(threshold: number, margins: Float64Array): ColumnBatch {

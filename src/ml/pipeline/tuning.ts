@@ -1,5 +1,6 @@
 // Choosing an estimator's parameters by how its models do on rows that they were not fitted to.
 
+import { meanOf } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import { show } from '../../rdd/checks.js';
 import type { DataFrame } from '../../sql/data-frame.js';
@@ -137,8 +138,6 @@ export class TunedModel<Model extends Transformer = Transformer> extends BaseTra
     return this.bestModel.save(path, options);
   }
 }
-
-const meanOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value) / values.length;
 
 async function tune<Model extends Transformer>(
   tuner: Stage<TuningParams<Model>>,

@@ -1,5 +1,6 @@
 // From traces to the rows of the results.
 
+import { addFields } from '../core/arrays.js';
 import type { Column, ColumnBatch } from '../../columns/column-batch.js';
 import { batchOf, cellText, numberColumn, textColumn } from '../../columns/columns.js';
 import type { PackedBatch } from '../../columns/packed-batch.js';
@@ -138,7 +139,7 @@ export function* batchesOf(table: 'places' | 'visits', all: Iterable<Findings>):
 }
 
 export function totalOf(all: Iterable<Pick<Findings, 'tally'>>): [Pick<Findings, 'tally'>] {
-  const total = emptyTally();
-  for (const { tally } of all) for (const name of Object.keys(total) as (keyof Tally)[]) total[name] += tally[name];
+  let total = emptyTally();
+  for (const { tally } of all) total = addFields(total, tally);
   return [{ tally: total }];
 }

@@ -1,3 +1,4 @@
+import { addFields } from '../core/arrays.js';
 import { TsparkError, UsageError } from '../../base/errors.js';
 import { countOf } from '../../base/units.js';
 import { bound } from '../../closure/bound.js';
@@ -81,7 +82,7 @@ export async function findHomeAndWork(table: Table, options: HomeWorkOptions): P
     .named('homeAndWork')
     .persist('MEMORY_AND_DISK');
   const [{ tally }] = totalOf(await findings.mapPartitions(bound(totalOf)).collect());
-  const quality = totalQuality(qualities.value);
+  const quality = Object.values(qualities.value).reduce(addFields, noRows());
   if (clock === undefined) refuseDates(table.columns[time], quality);
   for (const [count, reason] of [
     [tally.rows - tally.usedRows - quality.atZero - quality.datesAlone, 'a missing user, coordinate or time'],
@@ -126,14 +127,6 @@ function placeRequestsOf(table: Table, options: HomeWorkOptions): ColumnRequest[
     { index: lat, as: 'number' },
     { index: lon, as: 'number' },
   ];
-}
-
-function totalQuality(qualities: Qualities): Quality {
-  const total = noRows();
-  for (const part of Object.values(qualities)) {
-    for (const name of Object.keys(total) as (keyof Quality)[]) total[name] += part[name];
-  }
-  return total;
 }
 
 /** Many programs write a date as its midnight. */

@@ -1,4 +1,5 @@
 // Brings each user's fixes together, in the order of time.
+import { joined } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import type { ColumnBatch, NumberColumn, TextColumn } from '../../columns/column-batch.js';
 import { cellText } from '../../columns/columns.js';
@@ -9,7 +10,6 @@ import { spillByKey } from '../../columns/spill-partitions.js';
 import { sortedOrder } from '../../columns/text-order.js';
 import type { TaskContext } from '../../task/task-context.js';
 import { AXES, placeOnEarth } from '../dbscan/geometry.js';
-import { joined } from '../dbscan/region-clusters.js';
 
 /** A fix as it arrives, joined and ordered, and again in its user's trace. */
 const BYTES_PER_FIX = 104;

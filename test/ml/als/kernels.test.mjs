@@ -5,9 +5,9 @@ import { Random } from '../../../dist/src/base/random.js';
 import { equationLength, Solver } from '../../../dist/src/ml/als/kernel/solver.js';
 import { topItems } from '../../../dist/src/ml/als/kernel/top-items.js';
 import * as twins from '../../../dist/src/ml/als/kernel/twins.js';
-import { strideOf } from '../../../dist/src/ml/als/parameters.js';
+import { parametersOf, strideOf } from '../../../dist/src/ml/als/parameters.js';
 
-const EXPLICIT = { lambda: 0, implicit: false, alpha: 1, nonnegative: false };
+const EXPLICIT = parametersOf({ lambda: 0 });
 const many = (length, make) => Array.from({ length }, (_, index) => make(index));
 
 function flat(factors, rank) {

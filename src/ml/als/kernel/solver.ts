@@ -1,7 +1,8 @@
 import { TsparkError } from '../../../base/errors.js';
 import { rowCount, type SparseRows } from '../../core/sparse-rows.js';
 import { type Objective, strideOf } from '../parameters.js';
-import { inRuns, Workspace } from './workspace.js';
+import { inRuns } from '../../../task/workspace.js';
+import { Workspace } from './workspace.js';
 
 /** Factors in the kernel's memory. */
 export interface Placed {
@@ -30,7 +31,7 @@ export class Solver {
     readonly objective: Objective,
     private readonly workspace: Workspace,
   ) {
-    const { rank, implicit, alpha, lambda, damping = 0, biases = false, biasDamping = 0, mean = 0 } = objective;
+    const { rank, implicit, alpha, lambda, damping, biases, biasDamping, mean = 0 } = objective;
     this.factorBytes = strideOf(rank) * 4;
     this.equationBytes = equationLength(rank) * 8;
     this.kernel = workspace.kernel;

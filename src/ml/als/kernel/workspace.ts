@@ -1,8 +1,6 @@
 import { join } from 'node:path';
 import { type Address, KernelWorkspace } from '../../../task/workspace.js';
 
-export { inRuns } from '../../../task/workspace.js';
-
 /** The exports of als.as.ts. */
 interface Exports {
   firstFreeAddress(): Address;
