@@ -1,12 +1,12 @@
 // Chooses the settings that were not given. A sample of the users is split again, into training and validation, and
 // one task moves one setting at a time along its ladder, for as long as the validation improves.
 
-import { meanOf } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch } from '../../columns/column-batch.js';
 import { batchOf, gatherBatch, gatherText } from '../../columns/columns.js';
 import { flagOf } from '../../job/job-options.js';
 import type { TaskContext } from '../../task/task-context.js';
+import { meanOf } from '../core/arrays.js';
 import { drawsOf, rowsOnSide } from '../core/holdout.js';
 import { rowsOfEntries } from '../core/sparse-rows.js';
 import { type ALSOptions, type ALSParameters, parametersOf } from './parameters.js';

@@ -121,7 +121,13 @@ class Ranking {
     test: ScoredBlock,
     private readonly implicit: boolean,
   ) {
-    ({ userRows: this.userRows, offsets: this.offsets, columns: this.columns, values: this.values, scores: this.scores } = test);
+    ({
+      userRows: this.userRows,
+      offsets: this.offsets,
+      columns: this.columns,
+      values: this.values,
+      scores: this.scores,
+    } = test);
     this.items = Dictionary.of(test.columnIds);
     this.relevantTo = new Int32Array(cellCount(test.columnIds)).fill(-1);
   }
@@ -155,7 +161,14 @@ class Ranking {
     return this.countHits(inTest, inSeen, seen.offsets, seen.columns, seenBy, width);
   }
 
-  private countHits(inTest: Int32Array, inSeen: Int32Array, offsets: Int32Array, seen: Int32Array, seenBy: Int32Array, width: number): number {
+  private countHits(
+    inTest: Int32Array,
+    inSeen: Int32Array,
+    offsets: Int32Array,
+    seen: Int32Array,
+    seenBy: Int32Array,
+    width: number,
+  ): number {
     const { userRows, relevantTo } = this;
     let hits = 0;
     for (let row = 0; row < userRows.length; row++) {

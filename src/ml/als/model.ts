@@ -1,4 +1,3 @@
-import { addFields } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import { STAYS_ON_DRIVER } from '../../closure/protocol.js';
@@ -8,6 +7,7 @@ import type { OutputTable, Table } from '../../formats/table.js';
 import type { Accumulator } from '../../rdd/accumulator.js';
 import type { RDD } from '../../rdd/rdd.js';
 import type { SaveOptions } from '../../rdd/save.js';
+import { addFields } from '../core/arrays.js';
 import { keep, shuffleByFirstColumn } from '../core/blocks.js';
 import type { Id } from '../core/ids.js';
 import { COUNT, demand } from '../core/params.js';

@@ -111,5 +111,19 @@ export function parametersOf(options: ALSOptions): ALSParameters {
     biases,
     provided(!biases || allowsBiases, 'off for implicit feedback and non-negative factors'),
   );
-  return { rank, iterations, lambda, implicit, alpha, nonnegative, solver, seed, confidence, biases, damping, biasDamping, minRatings };
+  return {
+    rank,
+    iterations,
+    lambda,
+    implicit,
+    alpha,
+    nonnegative,
+    solver,
+    seed,
+    confidence,
+    biases,
+    damping,
+    biasDamping,
+    minRatings,
+  };
 }

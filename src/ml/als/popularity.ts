@@ -1,6 +1,5 @@
 // How many ratings each item has. That decides which items may be recommended, and is the list to beat.
 
-import { joined } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import { bucketOffsets } from '../../columns/buckets.js';
 import type { TextColumn } from '../../columns/column-batch.js';
@@ -9,6 +8,7 @@ import { Dictionary } from '../../columns/dictionary.js';
 import { copyCells } from '../../columns/text-builder.js';
 import { rowNumbers, sortedOrder } from '../../columns/text-order.js';
 import type { RDD } from '../../rdd/rdd.js';
+import { joined } from '../core/arrays.js';
 import { concatIds, partitionStarts } from '../core/ids.js';
 import { translate } from '../core/sparse-rows.js';
 import type { Rated } from './chosen-users.js';
@@ -60,7 +60,10 @@ export function wellKnown(rank: number, minRatings: number, items: CountedItems)
 
 /** The `limit` most rated of some blocks of items, from the top down. Of equal counts, the lower id comes first. */
 export function mostRated(blocks: readonly Counted[], limit: number): Counted {
-  const counts = joined(Int32Array, blocks.map((block) => block.counts));
+  const counts = joined(
+    Int32Array,
+    blocks.map((block) => block.counts),
+  );
   const least = counts.toSorted()[Math.max(0, counts.length - limit)];
   const all = { rowIds: concatIds(blocks.map(({ rowIds }) => rowIds)), counts };
   const enough = pick(

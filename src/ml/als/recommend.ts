@@ -1,6 +1,5 @@
 // Every partition of users gets all the items. It takes them a block at a time, so their number is not limited by memory.
 
-import { joined } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { cellCount } from '../../columns/columns.js';
@@ -9,6 +8,7 @@ import { copyCells } from '../../columns/text-builder.js';
 import { compareCells, rowNumbers, sortedOrder } from '../../columns/text-order.js';
 import { BatchBuffer } from '../../task/batch-buffer.js';
 import type { TaskContext } from '../../task/task-context.js';
+import { joined } from '../core/arrays.js';
 import { concatIds } from '../core/ids.js';
 import { selectPattern } from '../core/sparse-rows.js';
 import type { ChosenUsers } from './chosen-users.js';
@@ -39,7 +39,10 @@ const ITEM_BLOCK_ITEMS = 2 ** 15;
 const MOST_USERS_AT_ONCE = 4096;
 const MOST_PLACES_AT_ONCE = 2 ** 16;
 
-export function* toEveryPartition<Block extends FactorBlock>(partitions: number, [block]: Iterable<Block>): Generator<[number, Block]> {
+export function* toEveryPartition<Block extends FactorBlock>(
+  partitions: number,
+  [block]: Iterable<Block>,
+): Generator<[number, Block]> {
   for (let target = 0; target < partitions && cellCount(block.rowIds) > 0; target++) yield [target, block];
 }
 
@@ -98,7 +101,10 @@ function* inItemBlocks(rank: number, catalogue: Iterable<FactorBlock>): Generato
 
 function itemBlockOf(rank: number, pieces: readonly FactorBlock[], seenIds: TextColumn): ItemBlock {
   const ids = concatIds(pieces.map((piece) => piece.rowIds));
-  const factors = joined(Float32Array, pieces.map((piece) => piece.factors));
+  const factors = joined(
+    Float32Array,
+    pieces.map((piece) => piece.factors),
+  );
   const order = sortedOrder(ids);
   const rowIds = copyCells(ids, order);
   return { rowIds, factors: pickFactors(factors, rank, order), positions: Dictionary.of(rowIds).lookup(seenIds) };

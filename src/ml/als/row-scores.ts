@@ -1,13 +1,13 @@
 // A score for each row of a table, in its order. The rows stay where they are, and the factors that they need come to them.
 
-import { inPartitionOrder } from '../core/ids.js';
-import { joined } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import { Dictionary } from '../../columns/dictionary.js';
 import type { Table } from '../../formats/table.js';
 import { partitionsForBytes } from '../../plan/parallelism.js';
 import type { RDD } from '../../rdd/rdd.js';
+import { joined } from '../core/arrays.js';
+import { inPartitionOrder } from '../core/ids.js';
 import { type Routes, routesBetween } from './factors.js';
 import type { ALSModel } from './model.js';
 import { strideOf, widthOf } from './parameters.js';

@@ -1,6 +1,5 @@
 // The saved form of a model, as laid out in docs/als.md.
 
-import { offsetsOf } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { contiguousText } from '../../columns/columns.js';
@@ -8,6 +7,7 @@ import { copyCells } from '../../columns/text-builder.js';
 import type { SaveOptions } from '../../rdd/save.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import { respace } from '../../task/workspace.js';
+import { offsetsOf } from '../core/arrays.js';
 import { loadModel, saveModel } from '../core/model-folder.js';
 import type { Rated } from './chosen-users.js';
 import type { FactorBlock } from './factors.js';

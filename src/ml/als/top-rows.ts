@@ -25,7 +25,9 @@ export function topRows(model: ALSModel, side: Side, top: number, listed?: RDD<B
   const offered =
     side === 'users'
       ? (model.allItems() as RDD<unknown> as RDD<FactorBlock>)
-      : parts.users.mapPartitions<[number, FactorBlock]>(bound(toEveryPartition, partitions)).exchange<FactorBlock>(partitions);
+      : parts.users
+          .mapPartitions<[number, FactorBlock]>(bound(toEveryPartition, partitions))
+          .exchange<FactorBlock>(partitions);
   const width = Math.min(top, side === 'users' ? summary.items : summary.users);
   const plan = { rank, width, ...(parameters.biases ? parts.scale : {}) };
   return chosen

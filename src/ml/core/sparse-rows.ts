@@ -97,7 +97,13 @@ export function entriesIn(offsets: Int32Array, rows: Int32Array): number {
   return count;
 }
 
-function keepColumns(offsets: Int32Array, columns: Int32Array, rows: Int32Array, newColumns: Int32Array, kept: Int32Array): Int32Array {
+function keepColumns(
+  offsets: Int32Array,
+  columns: Int32Array,
+  rows: Int32Array,
+  newColumns: Int32Array,
+  kept: Int32Array,
+): Int32Array {
   const keptOffsets = new Int32Array(rows.length + 1);
   for (let i = 0, count = 0; i < rows.length; i++) {
     if (rows[i] >= 0) {

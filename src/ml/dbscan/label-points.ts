@@ -1,6 +1,5 @@
 // The stages of DBSCAN, from batches of points to the cluster of each row.
 
-import { runningTotals, sumOf } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch } from '../../columns/column-batch.js';
@@ -8,6 +7,7 @@ import { batchOf, numberColumn } from '../../columns/columns.js';
 import { partitionsForBytes } from '../../plan/parallelism.js';
 import type { RDD } from '../../rdd/rdd.js';
 import { collect } from '../../rdd/run-action.js';
+import { runningTotals, sumOf } from '../core/arrays.js';
 import { notOnEarth } from './degrees.js';
 import type { Density } from './local-clusters.js';
 import { answerWithNumbers, askForNumbers, clustersOfRows, countClusters, labelRegion } from './numbering.js';

@@ -1,12 +1,12 @@
 // Clusters are numbered in the order of their roots, as a serial run meets them. There may be too many for the driver,
 // so each region asks the partitions that its roots came from, and these rank them.
 
-import { joined } from '../core/arrays.js';
 import { countBelow, sortedDistinct } from '../../columns/integer-order.js';
 import type { TaskContext } from '../../task/task-context.js';
+import { joined } from '../core/arrays.js';
 import { NOISE } from './local-clusters.js';
 import { IDS_PER_PARTITION, NO_POINT, type PointBlock } from './point-blocks.js';
-import { type Merges, type RegionClusters } from './region-clusters.js';
+import type { Merges, RegionClusters } from './region-clusters.js';
 
 export interface Question {
   readonly region: number;

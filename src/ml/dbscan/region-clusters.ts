@@ -1,11 +1,12 @@
 // Each region is clustered by itself. A cluster goes by its root, the lowest id among its cores, and two regions'
 // clusters are one when they share a core.
-import { joined } from '../core/arrays.js';
+
 import { TsparkError } from '../../base/errors.js';
 import { MIB } from '../../base/units.js';
 import { Dictionary } from '../../columns/dictionary.js';
 import { countBelow, sortedDistinct } from '../../columns/integer-order.js';
 import type { TaskContext } from '../../task/task-context.js';
+import { joined } from '../core/arrays.js';
 import { DisjointSets } from './disjoint-sets.js';
 import { clusterLocally, type Density, type LocalClusters, NOISE } from './local-clusters.js';
 import type { Parcel } from './regions.js';

@@ -1,8 +1,8 @@
-import { offsetsOf } from '../core/arrays.js';
 import { ArrayBuilder } from '../../columns/array-builder.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { contiguousText, gatherText, withRoom } from '../../columns/columns.js';
 import { Slots } from '../../records/slots.js';
+import { offsetsOf } from '../core/arrays.js';
 import { ColumnDictionaries, type ColumnDictionary } from './column-dictionaries.js';
 import { type FeatureColumn, hashNames } from './feature-map.js';
 import type { Pairs } from './pairs.js';

@@ -1,7 +1,7 @@
-import { runningTotals } from '../core/arrays.js';
 import { mix32 } from '../../base/random.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { cellText } from '../../columns/columns.js';
+import { runningTotals } from '../core/arrays.js';
 import { ColumnDictionaries, type ColumnDictionary } from './column-dictionaries.js';
 
 /** A column that gives features: its number, its category, or the pairs in its `name:value name:value` cells. */

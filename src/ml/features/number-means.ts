@@ -1,9 +1,9 @@
 // The means that stand for missing numbers, over the joined rows, for points that are written and not trained on.
 
-import { addFields } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch } from '../../columns/column-batch.js';
 import type { Projection, TableJoin } from '../../table/join/table-join.js';
+import { addFields } from '../core/arrays.js';
 import { type FeatureMap, featureMapOf } from './feature-map.js';
 import type { SourceFeatures } from './locate-columns.js';
 import { numbersOf } from './rows.js';

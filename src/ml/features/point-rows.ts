@@ -1,9 +1,9 @@
-import { offsetsOf } from '../core/arrays.js';
 import { viewOf } from '../../base/byte-buffer.js';
 import { TsparkError } from '../../base/errors.js';
 import { gatherText, textColumn } from '../../columns/columns.js';
 import { TextBuilder } from '../../columns/text-builder.js';
 import { show } from '../../rdd/checks.js';
+import { offsetsOf } from '../core/arrays.js';
 import type { Rows } from './rows.js';
 
 /** Numbers by position from 0, or by name. Those left out are 0. */

@@ -1,4 +1,3 @@
-import { runningTotals, sumOf } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import { DEFAULT_SEED, mix32 } from '../../base/random.js';
 import { bound } from '../../closure/bound.js';
@@ -15,6 +14,7 @@ import { readLineChunks } from '../../formats/text/line-chunks.js';
 import { partitionsForBytes } from '../../plan/parallelism.js';
 import type { RDD } from '../../rdd/rdd.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
+import { runningTotals, sumOf } from '../core/arrays.js';
 import { keep, shuffleByFirstColumn } from '../core/blocks.js';
 import { drawsOf, rowsOnSide } from '../core/holdout.js';
 import { hashesOf } from '../core/ids.js';

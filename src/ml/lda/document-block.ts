@@ -11,7 +11,14 @@ import { rowNumbers } from '../../columns/text-order.js';
 import type { LineChunk } from '../../formats/text/lines.js';
 import { show } from '../../rdd/checks.js';
 import type { TaskContext } from '../../task/task-context.js';
-import { entriesIn, rowCount, rowsOfEntries, type SparseRows, type Triplets, toSparseRows } from '../core/sparse-rows.js';
+import {
+  entriesIn,
+  rowCount,
+  rowsOfEntries,
+  type SparseRows,
+  type Triplets,
+  toSparseRows,
+} from '../core/sparse-rows.js';
 import type { Pairs } from '../features/pairs.js';
 import type { RowReader } from '../features/rows.js';
 import { type Phrasing, withPhrases } from './phrases.js';

@@ -1,5 +1,5 @@
-import { meanOf } from '../core/arrays.js';
 import type { Broadcast } from '../../rdd/broadcast.js';
+import { meanOf } from '../core/arrays.js';
 import { rowCount, type SparseRows } from '../core/sparse-rows.js';
 import type { DocumentBlock } from './document-block.js';
 import { halvesOf } from './halves.js';

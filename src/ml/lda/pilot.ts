@@ -1,7 +1,8 @@
 // One search for the topics of a sample, by split and merge moves. Each round fills some spare topics, samples, and
 // merges back down to k. A large subject's two topics then become one, and two subjects that shared one stay apart.
-import { sumOf } from '../core/arrays.js';
+
 import type { Random } from '../../base/random.js';
+import { sumOf } from '../core/arrays.js';
 import type { SparseRows } from '../core/sparse-rows.js';
 import { appraiseTopics, type Counted, sampleTopics } from './kernel/kernel.js';
 import { DROPPED, mergeTopics } from './merging.js';

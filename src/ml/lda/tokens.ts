@@ -30,7 +30,8 @@ export function tokensOf(documents: SparseRows, newTerms?: Int32Array): Tokens {
     const from = offsets[group];
     const slots = Math.min(SLOTS, rows - group * SLOTS);
     for (let slot = 0; slot < slots; slot++) {
-      starts[slot + 1] = spell(rowStarts, columns, values, group * SLOTS + slot, newTerms, tokens, from + starts[slot]) - from;
+      starts[slot + 1] =
+        spell(rowStarts, columns, values, group * SLOTS + slot, newTerms, tokens, from + starts[slot]) - from;
     }
     offsets[group + 1] = from + starts[slots];
     inOrder = withRoom(inOrder, starts[slots]);

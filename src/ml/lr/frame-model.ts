@@ -21,8 +21,8 @@ import { type FrameParams, type LogisticRegressionModelParams, LR_MODEL } from '
 import type { LabeledData } from './labeled-data.js';
 import type { LogisticRegressionModel, LogisticRegressionSummary, TrainedLogisticRegression } from './model.js';
 import { PointData } from './point-data.js';
-import * as tables from './table-data.js';
 import { probabilityOf } from './score-summary.js';
+import * as tables from './table-data.js';
 import { marginsOfRows, marginsOfVectors, predictionsOf, rowsOfVectors } from './vector-points.js';
 
 const OWNER = 'LogisticRegression';

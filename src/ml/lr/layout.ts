@@ -1,8 +1,8 @@
 // Once every partition has been read, each learns what its own ids mean and what it must send in a pass.
 
-import { joined, runningTotals } from '../core/arrays.js';
 import { bucketsOf } from '../../columns/buckets.js';
 import type { TaskContext } from '../../task/task-context.js';
+import { joined, runningTotals } from '../core/arrays.js';
 import { type FeatureMap, featuresOf } from '../features/feature-map.js';
 import { classOf, type LabelRule, NEGATIVE, POSITIVE } from '../features/labels.js';
 import type { Names } from '../features/vocabulary.js';

@@ -1,7 +1,7 @@
-import { offsetsOf } from '../core/arrays.js';
 import { contiguousText } from '../../columns/columns.js';
 import type { SaveOptions } from '../../rdd/save.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
+import { offsetsOf } from '../core/arrays.js';
 import { loadModel, saveModel } from '../core/model-folder.js';
 import { featureMapOf, type MappedColumn } from '../features/feature-map.js';
 import type { LabelRule } from '../features/labels.js';

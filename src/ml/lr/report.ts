@@ -14,7 +14,7 @@ import {
 } from '../../monitor/html/index.js';
 import { featureNames } from '../features/feature-map.js';
 import type { LinearModel } from './labeled-data.js';
-import { type Evaluation, type Tie, probabilityOf, tiesBehind } from './score-summary.js';
+import { type Evaluation, probabilityOf, type Tie, tiesBehind } from './score-summary.js';
 
 /** What follows from taking the rows at or above a probability as positive. */
 interface Cut {

@@ -1,8 +1,8 @@
-import { addFields } from '../core/arrays.js';
 import { bound } from '../../closure/bound.js';
 import type { Broadcast } from '../../rdd/broadcast.js';
 import type { RDD } from '../../rdd/rdd.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
+import { addFields } from '../core/arrays.js';
 import type { Encoding } from '../features/encoding.js';
 import type { FeatureMap } from '../features/feature-map.js';
 import { storedCount, withoutFlags } from './filling.js';

@@ -1,6 +1,5 @@
 // What tasks run to train on vectors and to score them.
 
-import { probabilityOf } from './score-summary.js';
 import { TsparkError } from '../../base/errors.js';
 import type { ColumnBatch, NumberColumn } from '../../columns/column-batch.js';
 import { gatherText, numberColumn, textColumn } from '../../columns/columns.js';
@@ -9,6 +8,7 @@ import type { Broadcast } from '../../rdd/broadcast.js';
 import { checkedVectors, type Expectation, namesOfIndices } from '../core/vector-rows.js';
 import type { Rows } from '../features/rows.js';
 import type { MarginRows } from './labeled-data.js';
+import { probabilityOf } from './score-summary.js';
 
 /** From batches of vectors, labels and perhaps weights. */
 export function* rowsOfVectors(

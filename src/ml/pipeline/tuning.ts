@@ -1,10 +1,10 @@
 // Choosing an estimator's parameters by how its models do on rows that they were not fitted to.
 
-import { meanOf } from '../core/arrays.js';
 import { TsparkError } from '../../base/errors.js';
 import { show } from '../../rdd/checks.js';
 import type { DataFrame } from '../../sql/data-frame.js';
 import { functions as F } from '../../sql/functions/index.js';
+import { meanOf } from '../core/arrays.js';
 import { numbersIn } from '../core/frames.js';
 import type { StageSaveOptions } from '../core/model-folder.js';
 import { byDefault, COLUMN, listOf, type Rules, SHARE, SHARED, wholeNumber } from '../core/params.js';

@@ -1,10 +1,10 @@
 // From traces to the rows of the results.
 
-import { addFields } from '../core/arrays.js';
 import type { Column, ColumnBatch } from '../../columns/column-batch.js';
 import { batchOf, cellText, numberColumn, textColumn } from '../../columns/columns.js';
 import type { PackedBatch } from '../../columns/packed-batch.js';
 import type { TaskContext } from '../../task/task-context.js';
+import { addFields } from '../core/arrays.js';
 import { degreesOf } from '../dbscan/geometry.js';
 import { nearestTo, type PointsOfInterest } from './points-of-interest.js';
 import { findStays, type Stay } from './stays.js';

@@ -1,4 +1,3 @@
-import { addFields } from '../core/arrays.js';
 import { TsparkError, UsageError } from '../../base/errors.js';
 import { countOf } from '../../base/units.js';
 import { bound } from '../../closure/bound.js';
@@ -8,6 +7,7 @@ import { zoneFormat } from '../../formats/cells/times.js';
 import type { ColumnRequest } from '../../formats/read-options.js';
 import type { OutputTable, Table } from '../../formats/table.js';
 import { partitionsForBytes } from '../../plan/parallelism.js';
+import { addFields } from '../core/arrays.js';
 import { checkCoordinateNames } from '../dbscan/degrees.js';
 import { chordOfArc } from '../dbscan/geometry.js';
 import { batchesOf, examineUsers, placeColumns, type Rules, type Tally, totalOf } from './findings.js';

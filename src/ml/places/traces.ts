@@ -1,5 +1,5 @@
 // Brings each user's fixes together, in the order of time.
-import { joined } from '../core/arrays.js';
+
 import { TsparkError } from '../../base/errors.js';
 import type { ColumnBatch, NumberColumn, TextColumn } from '../../columns/column-batch.js';
 import { cellText } from '../../columns/columns.js';
@@ -9,6 +9,7 @@ import { type PackedBatch, unpackBatch } from '../../columns/packed-batch.js';
 import { spillByKey } from '../../columns/spill-partitions.js';
 import { sortedOrder } from '../../columns/text-order.js';
 import type { TaskContext } from '../../task/task-context.js';
+import { joined } from '../core/arrays.js';
 import { AXES, placeOnEarth } from '../dbscan/geometry.js';
 
 /** A fix as it arrives, joined and ordered, and again in its user's trace. */

@@ -51,7 +51,13 @@ function randomProblem({ seed, rowCount, longestRow, ...objective }) {
   const entry = () => [random.below(columnFactors.length), (random.below(13) - 2) / 2];
   const rows = many(rowCount, () => [[0, 1], ...many(random.below(longestRow), entry)]);
   const equations = rows.map((entries) => twins.normalEquation(objective, entries, columnFactors));
-  return { objective, columnFactors, rows, equations, start: many(rowCount, randomFactor) };
+  return {
+    objective: { ...EXPLICIT, ...objective },
+    columnFactors,
+    rows,
+    equations,
+    start: many(rowCount, randomFactor),
+  };
 }
 
 function forProblems(fixed, check) {

@@ -1,7 +1,7 @@
 import { TsparkError } from '../../../base/errors.js';
+import { inRuns } from '../../../task/workspace.js';
 import { rowCount, type SparseRows } from '../../core/sparse-rows.js';
 import { type Objective, strideOf } from '../parameters.js';
-import { inRuns } from '../../../task/workspace.js';
 import { Workspace } from './workspace.js';
 
 /** Factors in the kernel's memory. */

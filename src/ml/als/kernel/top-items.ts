@@ -1,6 +1,6 @@
+import { inRuns } from '../../../task/workspace.js';
 import { type Pattern, rowCount } from '../../core/sparse-rows.js';
 import { strideOf } from '../parameters.js';
-import { inRuns } from '../../../task/workspace.js';
 import { Workspace } from './workspace.js';
 
 /** The same number of places for each user, best first. Item -1 fills the places that no item is left for. */
