@@ -11,7 +11,7 @@ export function tableFilesAmong<File extends Input>(sc: SparkContext, found: Fil
 }
 
 export function logLeftOut(sc: SparkContext, names?: string): void {
-  if (names) sc.logger('Input').info(`Left out, as documentation: ${names}`);
+  if (names) sc.logger('Input').warn(`Left out, as documentation: ${names}`);
 }
 
 export function checkFileColumn(name: string | undefined, columns: readonly string[]): void {

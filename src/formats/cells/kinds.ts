@@ -3,7 +3,7 @@ import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import { cellText, filledRows } from '../../columns/columns.js';
 import * as kernel from './kinds-kernel.js';
 import { isMissing, isNumber, JSON_NUMBER } from './numbers.js';
-import { pairAt, TimeParser } from './times.js';
+import { DATE_BYTES, TimeParser } from './times.js';
 
 /**
  * An `integer` is written as plain digits, and any other number is a `decimal`. An `id` looks like an integer, but
@@ -64,14 +64,21 @@ export function kindOf(profile: Profile): ColumnKind {
 }
 
 export function addCells(profile: Profile, cells: TextColumn): Profile {
-  const { counts } = profile;
   const plain = cells.starts.length > MOST_SAMPLED_CELLS ? kernel.countPlainNumbers(cells) : undefined;
   if (plain !== undefined) addPlainNumbers(profile, plain);
-  const rows = plain?.others ?? filledRows(cells);
-  for (let i = 0; i < rows.length; i++) {
-    counts[plainKind(cells, rows[i], profile) ?? kindOfCell(cellText(cells, rows[i]), profile)]++;
-  }
+  addOthers(profile, cells, plain?.others ?? filledRows(cells));
   return profile;
+}
+
+function addOthers(profile: Profile, cells: TextColumn, rows: Int32Array): void {
+  const { counts } = profile;
+  for (let i = 0; i < rows.length; i++) {
+    const kind = plainKind(cells, rows[i], profile);
+    // A count by a varying name costs more than telling a date does.
+    if (kind === 'date') counts.date++;
+    else if (kind === 'time') counts.time++;
+    else counts[kind ?? kindOfCell(cellText(cells, rows[i]), profile)]++;
+  }
 }
 
 export function addPlainNumbers(profile: Profile, { integers, decimals, mostDigits }: kernel.PlainNumbers): void {
@@ -102,20 +109,14 @@ function plainKind({ bytes, starts, ends }: TextColumn, row: number, profile: Pr
   if (at === first || at + 1 >= end || (bytes[first] === ZERO && at > first + 1)) return undefined;
   if (bytes[at] === POINT) return endOfDigits(bytes, at + 1, end) === end ? 'decimal' : undefined;
   if (first > start || bytes[start] === ZERO || bytes[at] !== MINUS) return undefined;
-  return Number.isNaN(PARSERS[0].parseUsual(bytes, start, end)) ? plainDate(bytes, start, end) : 'time';
+  if (Number.isNaN(PARSERS[0].parseUsual(bytes, start, end))) return undefined;
+  return end - start === DATE_BYTES ? 'date' : 'time';
 }
 
 function endOfDigits(bytes: Uint8Array, start: number, end: number): number {
   let at = start;
   while (at < end && (bytes[at] - ZERO) >>> 0 < 10) at++;
   return at;
-}
-
-/** 2024-03-25, on the days that every month has. */
-function plainDate(bytes: Uint8Array, start: number, end: number): 'date' | undefined {
-  if (end - start !== 10 || bytes[start + 4] !== MINUS || bytes[start + 7] !== MINUS) return undefined;
-  const [month, day] = [pairAt(bytes, start + 5), pairAt(bytes, start + 8)];
-  return month >= 1 && month <= 12 && day >= 1 && day <= 28 ? 'date' : undefined;
 }
 
 export function kindOfCell(written: string, profile: Profile): CellKind | 'marker' {

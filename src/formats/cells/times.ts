@@ -5,6 +5,10 @@ export type DateOrder = 'dmy' | 'mdy';
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
+export const DATE_BYTES = 10;
+/** The days before each month of a common year, and before the next year. */
+const DAYS_BEFORE = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+const DAYS_BEFORE_1970 = 719_162;
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
@@ -33,15 +37,18 @@ export class TimeParser {
     this.toInstant = zone === 'UTC' ? (wallTime) => wallTime : zoneRule(zone);
   }
 
-  /** The common `2024-03-01 09:30:00`, with or without `T` and `Z`, straight from its bytes. Anything else is NaN. */
+  /** `2024-03-01`, and `2024-03-01 09:30:00` with or without `T` and `Z`, straight from the bytes. Anything else is NaN. */
   parseUsual(bytes: Uint8Array, at: number, end: number): number {
     const isUtc = end - at === 20 && bytes[at + 19] === 0x5a;
-    if (end - at !== 19 && !isUtc) return Number.NaN;
-    const isPunctuated =
-      bytes[at + 4] === 0x2d && bytes[at + 7] === 0x2d && bytes[at + 13] === 0x3a && bytes[at + 16] === 0x3a;
-    if (!isPunctuated || (bytes[at + 10] !== 0x20 && bytes[at + 10] !== 0x54)) return Number.NaN;
-    const date = dateOf(100 * pairAt(bytes, at) + pairAt(bytes, at + 2), pairAt(bytes, at + 5), pairAt(bytes, at + 8));
-    const time = date + clockOf(pairAt(bytes, at + 11), pairAt(bytes, at + 14), pairAt(bytes, at + 17));
+    const hasClock = isUtc || end - at === 19;
+    if ((!hasClock && end - at !== DATE_BYTES) || bytes[at + 4] !== 0x2d || bytes[at + 7] !== 0x2d) return Number.NaN;
+    let time = dateOf(100 * pairAt(bytes, at) + pairAt(bytes, at + 2), pairAt(bytes, at + 5), pairAt(bytes, at + 8));
+    if (hasClock) {
+      const isPunctuated =
+        (bytes[at + 10] === 0x20 || bytes[at + 10] === 0x54) && bytes[at + 13] === 0x3a && bytes[at + 16] === 0x3a;
+      if (!isPunctuated) return Number.NaN;
+      time += clockOf(pairAt(bytes, at + 11), pairAt(bytes, at + 14), pairAt(bytes, at + 17));
+    }
     return isUtc || Number.isNaN(time) ? time : this.toInstant(time);
   }
 
@@ -117,11 +124,14 @@ function monthOf(name: string): number {
   return MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;
 }
 
-/** NaN for a day that the calendar does not have. */
+/** NaN for a day that the calendar does not have. `Date.UTC` is several times as slow. */
 function dateOf(year: number, month: number, day: number): number {
   if (!(year >= 100 && month >= 1 && month <= 12 && day >= 1)) return Number.NaN;
-  const date = Date.UTC(year, month - 1, day);
-  return day <= 28 || date < Date.UTC(year, month, 1) ? date : Number.NaN;
+  const leapDay = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 1 : 0;
+  if (day > DAYS_BEFORE[month] - DAYS_BEFORE[month - 1] + (month === 2 ? leapDay : 0)) return Number.NaN;
+  const past = year - 1;
+  const daysBeforeYear = 365 * past + (past >> 2) - ((past / 100) | 0) + ((past / 400) | 0);
+  return (daysBeforeYear - DAYS_BEFORE_1970 + DAYS_BEFORE[month - 1] + (month > 2 ? leapDay : 0) + day - 1) * DAY;
 }
 
 function clockOf(hour: number, minute: number, second: number): number {
@@ -129,7 +139,7 @@ function clockOf(hour: number, minute: number, second: number): number {
   return minute < 60 && second <= 60 && time <= DAY ? time : Number.NaN;
 }
 
-export function pairAt(bytes: Uint8Array, at: number): number {
+function pairAt(bytes: Uint8Array, at: number): number {
   const tens = bytes[at] - 0x30;
   const units = bytes[at + 1] - 0x30;
   return tens >= 0 && tens <= 9 && units >= 0 && units <= 9 ? 10 * tens + units : Number.NaN;

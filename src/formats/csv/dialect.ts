@@ -43,5 +43,3 @@ export interface Dialect {
 
 /** The delimiter of a table of one column. Text does not hold it, so each line is one cell. */
 export const NO_DELIMITER = '\x1f';
-
-export const CSV: Dialect = { delimiter: ',', quote: '"', comment: '', trim: false };

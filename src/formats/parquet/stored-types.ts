@@ -13,6 +13,8 @@ export interface TypeDetail {
 export const detailOf = (type: DataType): TypeDetail => type as TypeDetail;
 export const withDetail = (type: DataType, detail: TypeDetail): DataType => ({ ...type, ...detail });
 
+export const MILLISECONDS_PER_DAY = 86_400_000;
+
 export const INTEGER_BITS: Partial<Record<DataType['kind'], number>> = {
   tinyint: 8,
   smallint: 16,

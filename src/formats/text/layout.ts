@@ -55,6 +55,9 @@ export interface RowRules {
 /** A table may have thousands of parts, and the driver keeps a sample of each. */
 const ROWS_OF_LATER_FILES = 40;
 
+/** Nothing, or comments and a Markdown fence. */
+const ABOVE_JSON = /^(?=\s*[{[])|^((#|\/\/|```)[^\r\n]*[\r\n]+)+(?=\{\s*")/;
+
 const DELIMITER_NAMES = new Map([
   [',', 'commas'],
   ['\t', 'tabs'],
@@ -79,9 +82,12 @@ export async function detectLayout(
     );
     if (declared !== null) start = skipLines(reader, start, 1);
     const sample = sampleText(reader, start);
-    if (options.delimiter === undefined && /^\s*[{[]/.test(sample)) {
-      const layout = json.jsonLayout(reader, start, sample, first && ROWS_OF_LATER_FILES);
-      if (layout !== undefined) return { ...layout, findings: [text.storedAs, ...layout.findings] };
+    const [remarks] = (options.delimiter === undefined && ABOVE_JSON.exec(sample)) || [];
+    if (remarks !== undefined) {
+      const [top, lines] = [start + Buffer.byteLength(remarks), sample.slice(remarks.length)];
+      const layout = json.jsonLayout(reader, top, lines, first && ROWS_OF_LATER_FILES);
+      const skipped = remarks === '' ? [] : ['opening comments skipped'];
+      if (layout !== undefined) return { ...layout, findings: [text.storedAs, ...layout.findings, ...skipped] };
     }
 
     const clues = new Clues(

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { TimeParser } from '../../../dist/src/formats/cells/times.js';
 import { read, saying } from '../support.mjs';
 
 /** Reads the cells as one column of a table. */
@@ -148,4 +149,22 @@ test('a field just under the limit is read whole', async () => {
   const field = 'a line\n'.repeat(2_200_000);
   const { rows } = await read(`k,v\n${'a,b\n'.repeat(9)}big,"${field}"\nz,b\n`, { partitions: 3 });
   assert.deepEqual([rows.length, rows[9][1] === field, rows[10]], [11, true, ['z', 'b']]);
+});
+
+test('dates in the usual spelling are those of the calendar', () => {
+  const parser = new TimeParser();
+  const pad = (number, width) => String(number).padStart(width, '0');
+  for (const year of [100, 1600, 1900, 1969, 2000, 2023, 2024, 9999]) {
+    for (let month = 0; month <= 13; month++) {
+      for (const day of [0, 1, 28, 29, 30, 31, 32]) {
+        const text = `${pad(year, 4)}-${pad(month, 2)}-${pad(day, 2)}`;
+        const date = new Date(Date.UTC(year, month - 1, day));
+        assert.equal(
+          parser.parseUsual(Buffer.from(text), 0, 10),
+          date.toJSON().startsWith(text) ? +date : Number.NaN,
+          text,
+        );
+      }
+    }
+  }
 });

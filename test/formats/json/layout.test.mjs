@@ -28,3 +28,12 @@ test('one object with a table inside is a row, with a warning', async () => {
   assert.match((await read('{"a":{"0":1,"1":2}}')).log, /warn .* one row.*orient='records'/);
   assert.doesNotMatch((await read('{"data":[{"a":1}]}\n{"data":[]}\n')).log, /warn/);
 });
+
+test('comments above JSON Lines do not make it delimited text', async () => {
+  const lines = '{"k":"a","v":1}\n{"k":"b","v":2}\n';
+  for (const top of ['// exported é\n', '# one\r\n# two\n\n', '```json\n']) {
+    const { columns, rows } = await read(top + lines);
+    assert.deepEqual([columns, ...rows].join(' '), 'k,v a,1 b,2');
+  }
+  await assert.rejects(read(`\`\`\`json\n${lines}\`\`\`\n`), saying(/not a JSON object/, /line 4/));
+});

@@ -35,20 +35,23 @@ export function storeCells(
   return out;
 }
 
-/** The input is doubles, with NaN for null. They stay so, or become integers of `bits` bits if they are all such. */
-export function storeNumbers(input: usize, end: usize, output: usize, bits: u32): usize {
+/**
+ * The input is doubles, with NaN for null. With no `bits` they stay so. Otherwise it stores `scale` times the number of
+ * `unit`s in each as an integer of so many bits, and refuses any that has a fraction or does not fit.
+ */
+export function storeNumbers(input: usize, end: usize, output: usize, bits: u32, unit: f64, scale: i32): usize {
   const width: usize = bits === 0 || bits === 64 ? 8 : 4;
   const bound = f64(u64(1) << min(bits - 1, 53));
   let level = output;
   let out = output + (end - input) / 8;
   for (let at = input; at < end; at += 8) {
-    const value = load<f64>(at);
+    const value = unit === 1 ? load<f64>(at) : load<f64>(at) / unit;
     // biome-ignore lint/suspicious/noGlobalIsNan: in AssemblyScript it is one instruction
     const isThere = !isNaN(value);
     store<u8>(level++, u8(isThere));
     if (!isThere) continue;
     if (bits === 0) store<f64>(out, value);
-    else if (abs(value) < bound && trunc(value) === value) store<i64>(out, i64(value));
+    else if (abs(value) < bound && trunc(value) === value) store<i64>(out, i64(value) * scale);
     else return 0;
     out += width;
   }

@@ -26,6 +26,7 @@ interface Cut {
   readonly byte: number;
 }
 
+const START: Cut = { slot: 0, value: 0, byte: 0 };
 const PAGE_SLOTS = 32768;
 const PAGE_BYTES = MIB;
 const MOST_DICTIONARY_BYTES = MIB;
@@ -38,8 +39,9 @@ export class ChunkBuilder {
   private repetitions = new Uint8Array(0);
   /** As PLAIN has them, but a boolean takes a byte. */
   private values = new Uint8Array(0);
-  private end: Cut = { slot: 0, value: 0, byte: 0 };
-  private readonly cuts: Cut[] = [this.end];
+  private end = START;
+  private cuts = [START];
+  private hasTooManyValues = false;
 
   constructor(private readonly leaf: LeafPlan) {}
 
@@ -69,12 +71,17 @@ export class ChunkBuilder {
     if (slots - start.slot >= PAGE_SLOTS || this.end.byte - start.byte >= PAGE_BYTES) this.cuts.push(this.end);
   }
 
-  /** A temporary file is read once and soon, so it has no compression, checksums, bounds or dictionaries of numbers. */
+  /**
+   * It is then empty. A temporary file is read once and soon, so it has no compression, checksums or bounds, and no
+   * dictionary for numbers, or for text that had no use for the last one.
+   */
   writeTo(sink: Sink, isTemporary: boolean): ChunkMetadata {
     const { leaf, cuts, end } = this;
     if (cuts.at(-1) !== end) cuts.push(end);
     const pages = cuts.slice(1).map((to, page) => ({ from: cuts[page], to }));
-    const dictionary = isTemporary && leaf.width > 0 ? undefined : this.dictionaryOf(pages);
+    const dictionary = isTemporary && (leaf.width > 0 || this.hasTooManyValues) ? undefined : this.dictionaryOf(pages);
+    this.hasTooManyValues = dictionary === undefined;
+    [this.end, this.cuts] = [START, [START]];
     const start = sink.position;
     let size = 0;
     if (dictionary !== undefined) {

@@ -11,13 +11,12 @@ import * as text from '../../write/as-text.js';
 import { shortestSingle } from '../../write/numbers.js';
 import { bytesOf, type Routine, runKernel } from '../kernel/kernel.js';
 import { Physical } from '../metadata.js';
-import { detailOf, digitsOf, INTEGER_BITS } from '../stored-types.js';
+import { detailOf, digitsOf, INTEGER_BITS, MILLISECONDS_PER_DAY } from '../stored-types.js';
 import { type Values, WORD } from '../values.js';
 import type { LeafPlan } from './schema.js';
 
 type Cells = TextColumn | NumberColumn;
 
-const MILLISECONDS_PER_DAY = 86_400_000;
 const DECIMAL = /^([-+]?)(?=\.?\d)(\d*)\.?(\d*)(?:e([-+]?\d{1,3}))?$/i;
 
 export function encodeCells(cells: Cells, leaf: LeafPlan): Values {

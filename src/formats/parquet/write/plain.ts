@@ -1,8 +1,10 @@
 // Whole columns to PLAIN values and their definition levels, in one pass of the kernel.
+
 import type { NumberColumn, TextColumn } from '../../../columns/column-batch.js';
+import type { DataType } from '../../../columns/data-types.js';
 import { copyCells } from '../../../columns/text-builder.js';
 import { runKernel } from '../kernel/kernel.js';
-import { INTEGER_BITS } from '../stored-types.js';
+import { detailOf, INTEGER_BITS, MILLISECONDS_PER_DAY } from '../stored-types.js';
 import type { LeafPlan } from './schema.js';
 
 /** Both are valid until the kernel is next used. */
@@ -15,12 +17,19 @@ const LENGTH_BYTES = 4;
 const MOST_BYTES_PER_CELL = 256;
 
 /** For the usual types. Undefined for the others, and for a column with a cell that may not fit. */
-export function plainColumn(column: TextColumn | NumberColumn, { type: { kind } }: LeafPlan): Plain | undefined {
-  if (column.type === 'text') return kind === 'string' ? plainCells(column, true) : undefined;
+export function plainColumn(column: TextColumn | NumberColumn, { type }: LeafPlan): Plain | undefined {
+  if (column.type === 'text') return type.kind === 'string' ? plainCells(column, true) : undefined;
   const { values } = column;
-  const bits = kind === 'double' ? 0 : INTEGER_BITS[kind];
+  const [bits, unit = 1, scale = 1] = storageOf(type);
   if (bits === undefined || values instanceof Float32Array) return undefined;
-  return parted(runKernel('storeNumbers', [values], 9 * values.length, bits), values.length);
+  return parted(runKernel('storeNumbers', [values], 9 * values.length, bits, unit, scale), values.length);
+}
+
+/** As `storeNumbers` takes it. Times come in milliseconds. */
+function storageOf(type: DataType): [bits?: number, unit?: number, scale?: number] {
+  if (type.kind === 'date') return [32, MILLISECONDS_PER_DAY];
+  if (type.kind === 'timestamp') return detailOf(type).hasNanos ? [] : [64, 1, 1000];
+  return [type.kind === 'double' ? 0 : INTEGER_BITS[type.kind]];
 }
 
 /** With `isTyped` the cells are as `ColumnRequest.typed` describes. Otherwise each is a value, even if it is empty. */

@@ -32,9 +32,12 @@ export class RowGroupBuilder {
     this.rows += length;
   }
 
+  /** It is then empty, and keeps its room for the next rows. */
   writeTo(sink: Sink, isTemporary: boolean): RowGroup {
     const chunks = this.chunks.flat().map((chunk) => ({ offset: 0, metadata: chunk.writeTo(sink, isTemporary) }));
-    return { chunks, rows: this.rows, size: chunks.reduce((sum, { metadata }) => sum + metadata.size, 0) };
+    const { rows } = this;
+    this.rows = 0;
+    return { chunks, rows, size: chunks.reduce((sum, { metadata }) => sum + metadata.size, 0) };
   }
 
   private appendColumn(column: Column, index: number): void {

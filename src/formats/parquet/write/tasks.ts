@@ -40,6 +40,8 @@ export interface WrittenFile extends SourceFile {
 }
 
 const GROUP_ROWS = 2 ** 20;
+/** Few enough that their memory is used again while it is still in the processor's cache. */
+const TEMPORARY_GROUP_ROWS = 2 ** 16;
 const MOST_WAITING_BYTES = 64 * MIB;
 const LEAST_WAITING_BYTES = 2 * MIB;
 const SHARE_OF_MEMORY = 1 / 8;
@@ -144,7 +146,8 @@ class OpenFiles {
       this.waiting.set(folder, group);
       group.append(batch);
       this.waitingBytes += group.sizeInBytes;
-      if (this.waitingBytes > this.mostWaitingBytes || group.rows >= GROUP_ROWS) this.flush();
+      if (this.waitingBytes > this.mostWaitingBytes) this.flush();
+      else if (group.rows >= (this.plan.isTemporary ? TEMPORARY_GROUP_ROWS : GROUP_ROWS)) this.write(folder, group);
     }
     this.account.resize(this.waitingBytes);
   }
@@ -156,14 +159,16 @@ class OpenFiles {
   }
 
   private flush(): void {
-    for (const [folder, group] of this.waiting) {
-      const file = this.open.get(folder) ?? new OpenFile(this.plan, this.task);
-      this.open.set(folder, file);
-      file.groups.push(group.writeTo(file, this.plan.isTemporary));
-      if (this.open.size > MOST_OPEN_FILES) this.end(folder);
-    }
+    for (const [folder, group] of this.waiting) if (group.rows > 0) this.write(folder, group);
     this.waiting.clear();
     this.waitingBytes = 0;
+  }
+
+  private write(folder: string, group: RowGroupBuilder): void {
+    const file = this.open.get(folder) ?? new OpenFile(this.plan, this.task);
+    this.open.set(folder, file);
+    file.groups.push(group.writeTo(file, this.plan.isTemporary));
+    if (this.open.size > MOST_OPEN_FILES) this.end(folder);
   }
 
   private end(folder: string): void {
