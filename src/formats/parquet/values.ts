@@ -1,5 +1,6 @@
 import type { TextColumn } from '../../columns/column-batch.js';
 import { contiguousText } from '../../columns/columns.js';
+import { owned, runKernel } from './kernel/kernel.js';
 
 /** Values as they are stored, with no nulls: of one width, end to end and aligned for a typed array, or cells of bytes. */
 export type Values = Uint8Array | TextColumn;
@@ -18,18 +19,15 @@ export function cellsOf(values: Values, width: number): TextColumn {
   return contiguousText(values, offsets);
 }
 
-/** PLAIN text, in which each cell follows its length. Returns where the cells end, or -1 if the bytes end first. */
-export function findCells(view: DataView, starts: Int32Array, ends: Int32Array): number {
-  const size = view.byteLength;
-  let at = 0;
-  for (let row = 0; row < starts.length; row++) {
-    const start = at + 4;
-    if (start > size) return -1;
-    const length = view.getInt32(at, true);
-    if (length < 0 || length > size - start) return -1;
-    at = start + length;
-    starts[row] = start;
-    ends[row] = at;
-  }
-  return at;
+/** The first cells of PLAIN text, where they lie. Undefined if the bytes end before them. */
+export function findCells(bytes: Uint8Array, count: number): TextColumn | undefined {
+  const found = runKernel('findCells', [bytes], 8 * count, count);
+  if (found === undefined) return undefined;
+  const words = wordsOf(owned(found));
+  return {
+    type: 'text',
+    bytes: bytes.subarray(0, words.at(-1) ?? 0),
+    starts: words.subarray(0, count),
+    ends: words.subarray(count),
+  };
 }

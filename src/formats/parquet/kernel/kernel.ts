@@ -5,7 +5,8 @@ import { MIB } from '../../../base/units.js';
 // biome-ignore format: a list
 export type Routine =
   | 'compressSnappy' | 'decompressSnappy' | 'decompressLz4' | 'decodeDeltas' | 'decodeRuns' | 'encodeRuns'
-  | 'storeCells' | 'storeNumbers' | 'parseDates' | 'parseDecimals' | 'parseTimestamps'
+  | 'lookUpNumbers' | 'findCells' | 'storeCells' | 'storeNumbers'
+  | 'parseDates' | 'parseDecimals' | 'parseTimestamps'
   | 'spellDates' | 'spellDecimals' | 'spellTimes' | 'spellTimestamps' | 'splitInstants';
 
 type Exports = Record<Routine, (...integers: number[]) => number> & { heapStart(): number };

@@ -3,8 +3,8 @@
 export { decodeDeltas } from './deltas.as';
 export { decompressLz4 } from './lz4.as';
 export { parseDates, parseDecimals, parseTimestamps } from './parse.as';
-export { storeCells, storeNumbers } from './plain.as';
-export { decodeRuns, encodeRuns } from './runs.as';
+export { findCells, storeCells, storeNumbers } from './plain.as';
+export { decodeRuns, encodeRuns, lookUpNumbers } from './runs.as';
 export { compressSnappy, decompressSnappy } from './snappy.as';
 export { spellDates, spellDecimals, spellTimes, spellTimestamps, splitInstants } from './spell.as';
 

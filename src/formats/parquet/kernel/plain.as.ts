@@ -1,4 +1,4 @@
-// The PLAIN encoding of a batch's cells. The output is a definition level for each, as a byte, and then the values.
+// The PLAIN encoding. What stores a batch's cells writes a definition level for each, as a byte, and then the values.
 import { copyBytes } from './bytes.as';
 
 const EMPTY_STRING: u32 = 0xff;
@@ -56,4 +56,19 @@ export function storeNumbers(input: usize, end: usize, output: usize, bits: u32,
     out += width;
   }
   return out;
+}
+
+/** Each cell follows its length. Writes the starts of the first `count`, and then their ends. */
+export function findCells(input: usize, end: usize, output: usize, count: usize): usize {
+  const size = end - input;
+  let at: usize = 0;
+  for (let row: usize = 0; row < count; row++) {
+    const start = at + 4;
+    const length = load<usize>(input + at);
+    if (start > size || length > size - start) return 0;
+    at = start + length;
+    store<u32>(output + 4 * row, start);
+    store<u32>(output + 4 * (count + row), at);
+  }
+  return output + 8 * count;
 }

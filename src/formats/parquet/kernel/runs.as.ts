@@ -3,6 +3,7 @@ import { cursor, readVarint, seek, writeVarint } from './bytes.as';
 
 /** In the place of a run's repeated value. */
 const PACKED: i32 = -1;
+const NAN_BITS: u64 = 0x7ff8000000000000;
 /** Shorter repeats are packed with their neighbours. It is a multiple of the eight values in a packed group. */
 const SHORTEST_RUN: usize = 16;
 
@@ -68,6 +69,17 @@ export function decodeRuns(
   return out + 20;
 }
 
+/** The input is `count` doubles, and then ids among them. The id -1 gives NaN. */
+export function lookUpNumbers(input: usize, end: usize, output: usize, count: usize): usize {
+  let out = output;
+  for (let at = input + 8 * count; at < end; at += 4, out += 8) {
+    const id = load<i32>(at);
+    store<u64>(out, select<u64>(NAN_BITS, load<u64>(input + 8 * usize(max(id, 0))), id < 0));
+  }
+  return out;
+}
+
+/** Writes words as runs and packed groups. */
 export function encodeRuns(input: usize, end: usize, output: usize, bits: u32): usize {
   let out = output;
   let pending = input;

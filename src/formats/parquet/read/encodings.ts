@@ -11,6 +11,7 @@ import type { PageBytes } from './page-bytes.js';
 /** Gives the next so many values of a page. */
 export type ValueSource = (count: number) => Values;
 
+const USUAL_CELL_BYTES = 24;
 const TOO_FEW = 'a page has too few values';
 
 /** The page has at most `most` values, each of `width` bytes unless that is 0. */
@@ -18,7 +19,7 @@ export function valueSource(encoding: number, page: PageBytes, width: number, mo
   // A page of nulls may not even have its encoding's header.
   if (encoding === Encoding.plain || page.rest().length === 0) {
     page.keep();
-    return (count) => (width > 0 ? page.take(count * width) : plainCells(page, count));
+    return width > 0 ? (count) => page.take(count * width) : plainCells(page);
   }
   const bytes = page.rest();
   if (encoding === Encoding.byteStreamSplit && width > 0) return slices(interleaved(bytes, width), width);
@@ -43,15 +44,20 @@ function slices(values: Values, width: number): ValueSource {
   };
 }
 
-/** The cells stay where they lie. */
-function plainCells(page: PageBytes, count: number): TextColumn {
-  const starts = new Int32Array(count);
-  const ends = new Int32Array(count);
-  while (true) {
-    const end = findCells(viewOf(page.held), starts, ends);
-    if (end >= 0) return { type: 'text', bytes: page.take(end), starts, ends };
-    demand(page.extendTo(2 * page.held.length + 1), TOO_FEW);
-  }
+/** The kernel is given a little more than the last cells took, and more still if that is not enough. */
+function plainCells(page: PageBytes): ValueSource {
+  let bytesPerCell = USUAL_CELL_BYTES;
+  return (count) => {
+    for (let length = Math.ceil(bytesPerCell * count); ; length *= 2) {
+      page.extendTo(length);
+      const cells = findCells(page.held.subarray(0, length), count);
+      demand(cells !== undefined || page.held.length >= length, TOO_FEW);
+      if (cells === undefined) continue;
+      if (count > 0) bytesPerCell = (1.125 * cells.bytes.length) / count;
+      page.take(cells.bytes.length);
+      return cells;
+    }
+  };
 }
 
 /** The first bytes of all the values come first, then the second ones, and so on. */

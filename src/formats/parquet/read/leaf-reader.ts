@@ -5,6 +5,7 @@ import { cellCount, gatherColumn, textColumn } from '../../../columns/columns.js
 import { TextBuilder } from '../../../columns/text-builder.js';
 import { rowNumbers } from '../../../columns/text-order.js';
 import * as text from '../../write/as-text.js';
+import { owned, runKernel } from '../kernel/kernel.js';
 import { Encoding, type PageHeader, PageType, Physical } from '../metadata.js';
 import type { Values } from '../values.js';
 import { type ValueSource, valueSource } from './encodings.js';
@@ -64,9 +65,7 @@ export class LeafReader {
     const ids = values instanceof Runs ? values.read(present) : undefined;
     const source = ids ? (this.dictionary as Column) : this.convert((values as ValueSource)(present));
     const rows = definitions ? spread(definitions, this.leaf.definition, ids) : ids;
-    if (rows === undefined) return { cells: source, repetitions };
-    const isCoded = ids !== undefined && source.type === 'text';
-    return { cells: isCoded ? codedText(source, rows.slice()) : gatherColumn(source, rows), definitions, repetitions };
+    return { cells: rows ? picked(source, rows, ids !== undefined) : source, definitions, repetitions };
   }
 
   private levels(count: number): Omit<Slots, 'cells'> & { present: number } {
@@ -156,6 +155,15 @@ export function joinCells(parts: readonly Column[], rows: number): Column {
   const builder = new TextBuilder(rows);
   for (const part of parts) builder.appendRows(text.asText(part), rowNumbers(cellCount(part)), 0, cellCount(part));
   return { ...builder.column(), numeric: parts.some((part) => part.type === 'text' && part.numeric) };
+}
+
+function picked(source: Column, rows: Int32Array, isDictionary: boolean): Column {
+  if (source.type === 'text' && isDictionary) return codedText(source, rows.slice());
+  // The kernel is faster, but takes a copy of the source.
+  if (source.type !== 'number' || source.values instanceof Float32Array || source.values.length > rows.length)
+    return gatherColumn(source, rows);
+  const values = runKernel('lookUpNumbers', [source.values, rows], 8 * rows.length, source.values.length) as Uint8Array;
+  return { type: 'number', values: new Float64Array(owned(values).buffer as ArrayBuffer) };
 }
 
 function occurrences(levels: Int32Array, level: number): number {

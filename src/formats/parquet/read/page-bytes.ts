@@ -14,9 +14,9 @@ export class PageBytes {
     this.held = owned(this.held);
   }
 
-  /** Holds at least `length` bytes, or else all that are left. It says whether any were added. */
-  extendTo(length: number): boolean {
-    if (this.pieces === undefined || this.held.length >= length) return false;
+  /** Holds at least `length` bytes, or else all that are left. */
+  extendTo(length: number): void {
+    if (this.pieces === undefined || this.held.length >= length) return;
     const parts = [this.held];
     let total = this.held.length;
     while (total < length) {
@@ -31,7 +31,6 @@ export class PageBytes {
       this.held.set(part, at);
       at += part.length;
     }
-    return total > parts[0].length;
   }
 
   take(length: number): Uint8Array {

@@ -1,7 +1,7 @@
 // One leaf's values wait here until their row group is full, and then become pages.
 
 import * as zlib from 'node:zlib';
-import { ByteBuffer, viewOf } from '../../../base/byte-buffer.js';
+import { ByteBuffer } from '../../../base/byte-buffer.js';
 import { MIB } from '../../../base/units.js';
 import type { TextColumn } from '../../../columns/column-batch.js';
 import { withRoom } from '../../../columns/columns.js';
@@ -120,10 +120,9 @@ export class ChunkBuilder {
 
   private cellsBetween(from: Cut, to: Cut): TextColumn {
     const bytes = this.values.subarray(from.byte, to.byte);
-    if (this.leaf.width > 0) return cellsOf(bytes, this.leaf.width);
-    const [starts, ends] = [new Int32Array(to.value - from.value), new Int32Array(to.value - from.value)];
-    findCells(viewOf(bytes), starts, ends);
-    return { type: 'text', bytes, starts, ends };
+    return this.leaf.width > 0
+      ? cellsOf(bytes, this.leaf.width)
+      : (findCells(bytes, to.value - from.value) as TextColumn);
   }
 
   private dictionaryOf(
