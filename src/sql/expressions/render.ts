@@ -9,6 +9,7 @@ import {
   contains,
   type Dialect,
   type Generator,
+  isCallOf,
   isVolatile,
   type Operation,
   type TemplateOptions,
@@ -52,20 +53,17 @@ export function render(typed: Typed, dialect: Dialect, options: RenderOptions): 
   }
 }
 
-const isOperator = (typed: Typed, name: string): boolean =>
-  typed.kind === 'scalar' && typed.operation.startsWith(`${name} `);
-
 const readsColumn = (typed: Typed): boolean => contains(typed, ({ kind }) => kind === 'attribute');
 
 /** It must stay as it is for DuckDB to join by it, or must not be computed twice. */
 const staysBare = (test: Typed): boolean =>
-  hasQuery(test) || isVolatile(test) || (isOperator(test, '=') && test.args.every(readsColumn));
+  hasQuery(test) || isVolatile(test) || (isCallOf(test, '=') && test.args.every(readsColumn));
 
 /** In Spark `n <> 0 AND 1 / n > 2` never divides by zero. DuckDB takes the sides of AND and OR in any order. */
 function guarded(typed: Typed, args: string[], options: RenderOptions): string[] {
-  const name = ['and', 'or'].find((operator) => isOperator(typed, operator));
+  const name = ['and', 'or'].find((operator) => isCallOf(typed, operator));
   if (name === undefined || !args[1].includes('error(') || staysBare(typed.args[1])) return args;
-  const testsIn = (part: Typed): Typed[] => (isOperator(part, name) ? part.args.flatMap(testsIn) : [part]);
+  const testsIn = (part: Typed): Typed[] => (isCallOf(part, name) ? part.args.flatMap(testsIn) : [part]);
   const decisive = name === 'or';
   const guards = testsIn(typed.args[0])
     .filter((test) => !staysBare(test))

@@ -115,6 +115,9 @@ export function transform(typed: Typed, replace: (part: Typed) => Typed | undefi
 export const contains = (typed: Typed, test: (part: Typed) => boolean): boolean =>
   test(typed) || typed.args.some((arg) => contains(arg, test));
 
+export const isCallOf = (typed: Typed, name: string): boolean =>
+  typed.kind === 'scalar' && typed.operation.startsWith(`${name} `);
+
 export const isVolatile = (typed: Typed): boolean => contains(typed, (part) => 'volatile' in part && !!part.volatile);
 
 /** Two expressions with the same key give the same value. */

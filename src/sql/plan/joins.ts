@@ -1,7 +1,7 @@
 import { apply } from '../expressions/analyse.js';
 import { analysisError } from '../expressions/errors.js';
 import { type Expression, embedded } from '../expressions/expression.js';
-import { type Attribute, contains, type Typed } from '../expressions/typed.js';
+import { type Attribute, contains, isCallOf, type Typed } from '../expressions/typed.js';
 import { type Dataset, fresh, type NamedColumn, named, sameName } from './dataset.js';
 import { asCondition, filtered, MANY_ROWS, refuseIn } from './lift.js';
 import { type Context, demand, find, referenceTo, resolve } from './names.js';
@@ -41,8 +41,7 @@ function joined(left: Dataset, right: Dataset, { type, lateral }: JoinClauses, o
   return filtered({ ...step, on: allOf(plain) }, allOf(rest) as Typed);
 }
 
-const conjunctsOf = (typed: Typed): Typed[] =>
-  typed.kind === 'scalar' && typed.operation === 'and' ? typed.args.flatMap(conjunctsOf) : [typed];
+const conjunctsOf = (typed: Typed): Typed[] => (isCallOf(typed, 'and') ? typed.args.flatMap(conjunctsOf) : [typed]);
 
 export const allOf = (conditions: readonly Typed[]): Typed | undefined =>
   conditions.length === 0 ? undefined : conditions.reduce((all, condition) => apply('and', all, condition));

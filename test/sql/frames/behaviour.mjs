@@ -86,6 +86,15 @@ const CHECKS = {
     );
   },
 
+  async 'a closure in the condition of a join sees only the pairs that pass the rest of it'() {
+    const evenMatch = F.udf((a, b) => {
+      if (a !== b) throw new Error(`${a} met ${b}`);
+      return a % 2n === 0n;
+    }, 'boolean');
+    const [left, right] = ['a', 'b'].map((name) => spark.range(10).toDF(name));
+    assert.equal(await left.join(right, F.col('a').equalTo(F.col('b')).and(evenMatch('a', 'b'))).count(), 5);
+  },
+
   async 'the columns of a self-join stay apart'() {
     const bosses = people.where('boss is null');
     const joined = people.join(bosses, people.col('boss').equalTo(bosses.col('id')));
