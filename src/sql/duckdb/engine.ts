@@ -27,6 +27,8 @@ import * as wholeFiles from './whole-files.js';
 
 const QUERY = /^[\s(]*(select|with|from|values|table|pivot|unpivot|describe|summarize)\b/i;
 const WHOLE_TABLE = /^select\s+\*\s+from\s+([\w."]+)$/i;
+/** DuckDB takes such a name for a path, unless a table has it. */
+const LIKE_A_PATH = /^"[^"]*\.[^"]*"$|\.(parquet|[ct]sv|jsonl?|ndjson|gz|zst)$/i;
 
 /** SQL on this machine: DuckDB runs queries in the driver's process, over views of the warehouse's Parquet files. */
 export class DuckDbEngine implements SqlEngine {
@@ -80,7 +82,7 @@ export class DuckDbEngine implements SqlEngine {
   /** A whole table stays its files, which executors can read in place. */
   async query(text: string): Promise<Relation> {
     const wholeTable = WHOLE_TABLE.exec(text.trim())?.[1];
-    if (wholeTable !== undefined && !/^"[^"]*\.[^"]*"$/.test(wholeTable)) return this.table(wholeTable);
+    if (wholeTable !== undefined && !LIKE_A_PATH.test(wholeTable)) return this.table(wholeTable);
     return this.view(text);
   }
 

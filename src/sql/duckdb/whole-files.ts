@@ -5,16 +5,17 @@ import { doubleQuoted } from '../statements.js';
 import { type Database, literal } from './database.js';
 
 const STRING = "'(?:[^']|'')*'";
-/** A path after FROM, or a reader with no options. Other strings and quoted names match too, so that they are passed over. */
+/** A path after FROM, in any quotes or none, or a reader with no options. Other strings and quoted names match too, so that they are passed over. */
 const SOURCE = new RegExp(
-  `(?<=\\b(?:from|join)\\s*)(${STRING})|\\bread_(parquet|csv)(?:_auto)?\\s*\\(\\s*(${STRING}|\\[(?:\\s*${STRING}\\s*,?)+\\])\\s*\\)|${STRING}|"[^"]*"`,
+  `(?<=\\b(?:from|join)\\s*)(${STRING}|"[^"]*"|\\b\\w+(?:\\.\\w+)+)|\\bread_(parquet|csv)(?:_auto)?\\s*\\(\\s*(${STRING}|\\[(?:\\s*${STRING}\\s*,?)+\\])\\s*\\)|${STRING}|"[^"]*"`,
   'gi',
 );
 
 export async function typedByEveryRow(database: Database, query: string): Promise<string> {
   const replacements: string[] = [];
-  for (const [text, path, reader, paths = path] of query.matchAll(SOURCE)) {
-    const format = reader?.toLowerCase() ?? /\.(parquet|[ct]sv)(\.gz|\.zst)?'$/i.exec(path ?? '')?.[1].toLowerCase();
+  for (const [text, path = '', reader, listed] of query.matchAll(SOURCE)) {
+    const paths = listed ?? (path.startsWith("'") ? path : literal(path.replaceAll('"', '')));
+    const format = (reader ?? /\.(parquet|[ct]sv)(\.gz|\.zst)?'$/i.exec(paths)?.[1])?.toLowerCase();
     const mend = format === 'parquet' ? allParquetTypes : allCsvTypes;
     // What cannot be read is for the query itself to report.
     replacements.push((format && (await mend(database, paths).catch(() => undefined))) || text);

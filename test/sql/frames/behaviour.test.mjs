@@ -18,6 +18,13 @@ test("a pipe is the table stdin, and DuckDB's dialect rounds no late fraction", 
   assert.equal(stderr.match(/--dialect/g).length, 1);
 });
 
+test("DuckDB's dialect reads a path in double quotes, or in none, as it does one in single quotes", async () => {
+  const cwd = folderWith({ 'late.csv': `n\n${'1\n'.repeat(30_000)}0.25\n`, 'one.csv': 'a\n1\n' });
+  const script = 'select sum(n) n from late.csv; select sum(n) n from "late.csv"; select * from one.csv';
+  const { stdout } = await succeed(['sql', '--quiet', '-e', script], { cwd });
+  assert.equal(stdout, 'n\n30000.25\nn\n30000.25\na\n1\n');
+});
+
 test('results are written with plain numbers, times in ISO 8601 and bytes in hexadecimal', async () => {
   const query = `select x::double x, t::timestamp t, [x::double] l, 'A'::blob b
     from (values ('2', '2024-01-01 10:00:00'), ('nan', '2024-01-01 10:00:00.5'), ('1e-7', '2024-01-01 10:00:00.000007')) v(x, t)`;
