@@ -6,7 +6,7 @@ import type { RDD } from '../rdd/rdd.js';
 import { SparkContext } from '../rdd/spark-context.js';
 import type { TableLike } from '../table/table-of.js';
 import { type Catalog, catalogOf, datasetOfRelation, type ReadFiles, resultOf } from './catalog.js';
-import { type ColumnOrValue, valueExpression } from './column.js';
+import { valueExpression } from './column.js';
 import * as commands from './commands/execute.js';
 import { DataFrame } from './data-frame.js';
 import * as readers from './data-frame-reader.js';
@@ -16,6 +16,7 @@ import { literal } from './expressions/literals.js';
 import { render } from './expressions/render.js';
 import { type Later, later } from './later.js';
 import * as dialects from './parser/dialect-check.js';
+import type { SqlArguments } from './parser/index.js';
 import { constantOf, range } from './plan/analyse.js';
 import { type Dataset, replacedBy } from './plan/dataset.js';
 import { SessionCatalog } from './session-catalog.js';
@@ -23,9 +24,6 @@ import { DIALECT_KEY, type RuntimeConfig, TIME_ZONE_KEY } from './settings.js';
 import type { Relation, SqlEngine } from './sql-engine.js';
 import { partsOfName, splitStatements, withDoubleQuotes } from './statements.js';
 import type { Row } from './values.js';
-
-/** The values of a statement's parameters: an array for `?`, or an object for `:name`. */
-export type Parameters = readonly ColumnOrValue[] | Readonly<Record<string, ColumnOrValue>>;
 
 const NO_ROWS: Relation = {
   query: "SELECT '' AS result WHERE 1 = 0",
@@ -121,7 +119,7 @@ export class SparkSession {
    * const rows = await spark.sql<{ next: number }>('SELECT :n + 1 AS next', { n: 41 });
    * await rows.first(); // → { next: 42 }
    */
-  async sql<T = Row>(text: string, args?: Parameters): Promise<DataFrame<T>> {
+  async sql<T = Row>(text: string, args?: SqlArguments): Promise<DataFrame<T>> {
     const statements = splitStatements(text, this.dialect);
     if (statements.length !== 1)
       throw new TsparkError(`spark.sql takes one statement, but was given ${statements.length}`);
@@ -223,7 +221,7 @@ export class SparkSession {
   }
 
   /** @internal Undefined if the statement gives no rows. */
-  async runStatement(statement: string, args?: Parameters): Promise<Dataset | undefined> {
+  async runStatement(statement: string, args?: SqlArguments): Promise<Dataset | undefined> {
     await this.pending;
     const { engine, names } = this;
     if (this.dialect !== engine.dialect) return commands.runText(this, statement, args);

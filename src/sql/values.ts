@@ -6,13 +6,15 @@ import { Vector } from '../columns/vectors.js';
 import { PLAIN_NUMBER } from '../formats/cells/numbers.js';
 import { shortestSingle } from '../formats/write/numbers.js';
 import { show } from '../rdd/checks.js';
+import { INTEGER_BITS } from './expressions/types.js';
 
 export type Row = Record<string, unknown>;
 
 /** How bytes are spelt: as the engines' JSON has them, or as typed batches do. */
 export type BinaryStyle = 'base64' | 'escaped';
 
-const INTEGER_BITS: Readonly<Record<string, number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
+/** The tokens of JSON text that may hold digits. The group is a number. */
+export const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|(-?\d[\d.e+-]*)/gi;
 
 /** Columns go by position where no name should be able to confuse a reader. */
 export const memberName = (index: number): string => `c${index}`;

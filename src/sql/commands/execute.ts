@@ -8,12 +8,13 @@ import { analysisError, refuseLocally } from '../expressions/errors.js';
 import { embedded } from '../expressions/expression.js';
 import { literal } from '../expressions/literals.js';
 import { firstRows } from '../frame/actions.js';
+import type { SqlArguments } from '../parser/index.js';
 import { parseStatement } from '../parser/index.js';
 import { sourcesIn } from '../plan/analyse.js';
 import { type Dataset, renamed, scanOf, selectedOf } from '../plan/dataset.js';
 import { select } from '../plan/select.js';
 import type { CreateTable, CreateView, PartitionSpec, Statement, TableName } from '../plan/statement.js';
-import type { Parameters, SparkSession } from '../spark-session.js';
+import type { SparkSession } from '../spark-session.js';
 import { tableExists } from '../sql-engine.js';
 import { matcherOf } from '../warehouse/partition-spec.js';
 import { readView, viewFolder, writeView } from '../warehouse/views.js';
@@ -29,7 +30,7 @@ import {
 } from './writes.js';
 
 /** Undefined if the statement gives no rows. */
-export function runText(session: SparkSession, text: string, args?: Parameters): Promise<Dataset | undefined> {
+export function runText(session: SparkSession, text: string, args?: SqlArguments): Promise<Dataset | undefined> {
   session.conf.checkAll();
   return execute(session, parseStatement(withVariables(session, text), args));
 }

@@ -1,14 +1,21 @@
 // Writing a plan's rows to tables, for statements and for a DataFrame's writer.
 
 import { TsparkError } from '../../base/errors.js';
-import { type DataType, fieldNamed, isNumeric, nameOfType, type TypedField } from '../../columns/data-types.js';
+import {
+  type DataType,
+  fieldNamed,
+  isContainer,
+  isNumeric,
+  nameOfType,
+  type TypedField,
+} from '../../columns/data-types.js';
 import { resultOf } from '../catalog.js';
 import { cast } from '../expressions/casts.js';
 import { analysisError } from '../expressions/errors.js';
 import { embedded } from '../expressions/expression.js';
 import { literal } from '../expressions/literals.js';
 import type { Typed } from '../expressions/typed.js';
-import { isNested, isTime, STRING } from '../expressions/types.js';
+import { isTime, STRING } from '../expressions/types.js';
 import { firstRows } from '../frame/actions.js';
 import { constantOf } from '../plan/analyse.js';
 import { type Dataset, fieldsOf, listOf, named, sameName } from '../plan/dataset.js';
@@ -148,7 +155,7 @@ function assigned(value: Typed, { name, type }: TypedField): Typed {
 
 /** The casts that Spark makes by itself in an INSERT. */
 function canHold(target: DataType, given: DataType): boolean {
-  if (given.kind === 'void' || (target.kind === 'string' && !isNested(given))) return true;
+  if (given.kind === 'void' || (target.kind === 'string' && !isContainer(given))) return true;
   if (target.kind === 'array' && given.kind === 'array') return canHold(target.element, given.element);
   if (target.kind === 'map' && given.kind === 'map')
     return canHold(target.key, given.key) && canHold(target.value, given.value);

@@ -13,7 +13,7 @@ import { columnOfVectors, vectorAt, vectorsIn } from '../../columns/vector-colum
 import { Vector } from '../../columns/vectors.js';
 import { JSON_NUMBER } from '../../formats/cells/numbers.js';
 import { typedText } from '../../formats/cells/typed-text.js';
-import { fromJson, isAbsent, type Notation, type Row, scalarText, written } from '../values.js';
+import { fromJson, isAbsent, type Notation, type Row, STRING_OR_NUMBER, scalarText, written } from '../values.js';
 
 const JSON_NOTATION: Notation = {
   none: () => 'null',
@@ -79,8 +79,6 @@ export function valueReader(column: Column, type: DataType): (row: number) => un
     return parse(bytes[start] === EMPTY_STRING ? '' : text.toString(undefined, start, end));
   };
 }
-
-const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|(-?\d[\d.e+-]*)/gi;
 
 function parserOf(type: DataType): (cell: string) => unknown {
   if (type.kind === 'string') return (cell) => cell;

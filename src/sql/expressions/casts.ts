@@ -1,6 +1,6 @@
 // Casts, by Spark's ANSI rules: a value that does not fit is an error, and null in try_cast.
 
-import { type DataType, isNumeric, isVector, nameOfType } from '../../columns/data-types.js';
+import { type DataType, isContainer, isNumeric, isVector, nameOfType } from '../../columns/data-types.js';
 import { mismatch } from './errors.js';
 import { parsedAs } from './from-string.js';
 import { amountOf, intervalOf, UNIT_SIZES } from './intervals.js';
@@ -17,7 +17,6 @@ import {
   isExact,
   isFloating,
   isIntegral,
-  isNested,
   isTime,
   isYearMonth,
   STRING,
@@ -27,7 +26,7 @@ import {
 
 /** One that the user wrote. */
 export function cast(operand: Typed, type: DataType, isTry = false): Typed {
-  const text = isNested(type)
+  const text = isContainer(type)
     ? operand.text
     : `${isTry ? 'TRY_CAST' : 'CAST'}(${operand.text} AS ${typeIn('spark', type)})`;
   return { ...converted(operand, type, isTry), text, name: operand.name };
@@ -103,7 +102,7 @@ function canCast(from: DataType, to: DataType): boolean {
     if (to.kind !== 'struct' || to.fields.length !== from.fields.length) return false;
     return from.fields.every((field, index) => canCast(field.type, to.fields[index].type));
   }
-  if (from.kind === 'string') return !isNested(to) && to.kind !== 'void';
+  if (from.kind === 'string') return !isContainer(to) && to.kind !== 'void';
   if (from.kind === 'interval' && to.kind === 'interval') return isYearMonth(from) === isYearMonth(to);
   if (from.kind === 'interval' || to.kind === 'interval') return isIntegral(from) || isIntegral(to);
   const other = isNumeric(from.kind) ? to : isNumeric(to.kind) ? from : undefined;

@@ -1,6 +1,6 @@
 // Spark 4's rules for which type two values meet in, with ANSI mode on.
 
-import { type DataType, isNumeric, nameOfType, type ScalarKind } from '../../columns/data-types.js';
+import { type DataType, isContainer, isNumeric, nameOfType, type ScalarKind } from '../../columns/data-types.js';
 
 const scalar = (kind: ScalarKind): DataType => ({ kind });
 
@@ -35,7 +35,6 @@ export const isIntegral = ({ kind }: DataType): boolean => kind in INTEGER_BITS;
 export const isFloating = ({ kind }: DataType): boolean => kind === 'float' || kind === 'double';
 export const isExact = (type: DataType): boolean => isIntegral(type) || type.kind === 'decimal';
 export const isTime = ({ kind }: DataType): boolean => kind === 'date' || kind === 'timestamp';
-export const isNested = ({ kind }: DataType): boolean => kind === 'array' || kind === 'map' || kind === 'struct';
 
 export function hasKind(type: DataType, kind: DataType['kind']): boolean {
   if (type.kind === kind) return true;
@@ -118,7 +117,7 @@ function widerNumber(a: DataType, b: DataType): DataType {
 function stringMeets(other: DataType): DataType | undefined {
   if (isIntegral(other)) return BIGINT;
   if (isNumeric(other.kind)) return DOUBLE;
-  return isNested(other) || other.kind === 'interval' ? undefined : other;
+  return isContainer(other) || other.kind === 'interval' ? undefined : other;
 }
 
 function widerStruct(a: StructType, b: StructType): DataType | undefined {

@@ -1,6 +1,6 @@
 // Java's format strings, and numbers with thousands separators.
 
-import { type DataType, nameOfType } from '../../columns/data-types.js';
+import { type DataType, isContainer, nameOfType } from '../../columns/data-types.js';
 import { analysisError, refuseLocally } from '../expressions/errors.js';
 import { as, letting, quoted, unlessNull, when } from '../expressions/sql-text.js';
 import { stringOf } from '../expressions/to-string.js';
@@ -12,7 +12,6 @@ import {
   isExact,
   isFloating,
   isIntegral,
-  isNested,
   isTime,
   MAX_PRECISION,
   STRING,
@@ -45,7 +44,7 @@ function converted(
   specifier: string,
 ): string {
   if (type.kind === 'void') return as('NULL', STRING);
-  if (letter === 's' && !isTime(type) && !isNested(type) && type.kind !== 'binary' && type.kind !== 'interval') {
+  if (letter === 's' && !isTime(type) && !isContainer(type) && type.kind !== 'binary' && type.kind !== 'interval') {
     return places === undefined ? stringOf(value, type) : `substring(${stringOf(value, type)}, 1, ${places})`;
   }
   if (letter === 'b' && type.kind === 'boolean') return as(`coalesce(${value}, false)`, STRING);

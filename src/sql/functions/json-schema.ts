@@ -1,9 +1,8 @@
 import { backticked } from '../../columns/data-types.js';
 import { mismatch } from '../expressions/errors.js';
 import type { Typed } from '../expressions/typed.js';
+import { STRING_OR_NUMBER } from '../values.js';
 import { constantOf } from './definition.js';
-
-const STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|(-?\d[\d.e+-]*)/gi;
 
 /** The type that Spark infers from a sample, in its words. */
 export function schemaOfJson(sample: Typed): string {

@@ -1,22 +1,12 @@
 // JSON in strings. As in Spark, what is malformed or of another type gives null.
 
-import { type DataType, isNumeric, nameOfType, parseSchema, parseType } from '../../columns/data-types.js';
+import { type DataType, isContainer, isNumeric, nameOfType, parseSchema, parseType } from '../../columns/data-types.js';
 import { castSql } from '../expressions/casts.js';
 import { mismatch, refuseLocally } from '../expressions/errors.js';
 import { as, fieldAt, letting, mapped, packed, quoted, unlessNull, when } from '../expressions/sql-text.js';
 import { enclosed, stringOf } from '../expressions/to-string.js';
-import type { Typed } from '../expressions/typed.js';
-import {
-  arrayOf,
-  DOUBLE,
-  INT,
-  isFloating,
-  isIntegral,
-  isNested,
-  isTime,
-  STRING,
-  TIMESTAMP,
-} from '../expressions/types.js';
+import { isCallOf, type Typed } from '../expressions/typed.js';
+import { arrayOf, DOUBLE, INT, isFloating, isIntegral, isTime, STRING, TIMESTAMP } from '../expressions/types.js';
 import { formatted, parsed } from './date-patterns.js';
 import { type CallSite, constantAt, constantOf, type Family } from './definition.js';
 import { schemaOfJson } from './json-schema.js';
@@ -80,7 +70,7 @@ function read(json: string, type: DataType, options: JsonOptions): string {
   const pattern = isTime(type) ? options[type.kind as 'date'] : undefined;
   const converted = pattern
     ? as(parsed(text, pattern), type)
-    : castSql(text, STRING, isNested(type) ? STRING : type, true);
+    : castSql(text, STRING, isContainer(type) ? STRING : type, true);
   if (type.kind === 'string') return text;
   if (type.kind === 'boolean') return ifIts('BOOLEAN', converted);
   if (isIntegral(type)) return ifIts('BIGINT UBIGINT', converted);
@@ -134,8 +124,7 @@ function fromJson(text: string, type: DataType, options: JsonOptions): string {
 }
 
 function schemaIn([, schema]: readonly Typed[]): DataType {
-  const isInferred = schema.kind === 'scalar' && schema.operation.startsWith('schema_of_json ');
-  const text = isInferred ? schemaOfJson(schema.args[0]) : constantOf(schema);
+  const text = isCallOf(schema, 'schema_of_json') ? schemaOfJson(schema.args[0]) : constantOf(schema);
   if (typeof text !== 'string') throw mismatch('The schema of from_json must be a constant string');
   return /^\s*(array|map|struct)\s*</i.test(text) ? parseType(text) : { kind: 'struct', fields: parseSchema(text) };
 }
@@ -208,7 +197,7 @@ export const json = {
   },
   to_json: {
     takes: 'any, map?',
-    when: ([type]) => isNested(type),
+    when: ([type]) => isContainer(type),
     gives: STRING,
     duckdb: ([value], site) => written(value, site.types[0], optionsIn(site, 1)),
     shown: ([value]) => `to_json(${value})`,

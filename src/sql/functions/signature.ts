@@ -7,10 +7,10 @@
 //   x?   x...            optional; any number
 //   x!                   on `F`, a string here is a value and not a column's name, as in PySpark
 
-import { type DataType, isNumeric, parseType } from '../../columns/data-types.js';
+import { type DataType, isContainer, isNumeric, parseType } from '../../columns/data-types.js';
 import { coerce } from '../expressions/casts.js';
 import type { Typed } from '../expressions/typed.js';
-import { arrayOf, BIGINT, commonType, DOUBLE, isIntegral, isNested, isTime } from '../expressions/types.js';
+import { arrayOf, BIGINT, commonType, DOUBLE, isIntegral, isTime } from '../expressions/types.js';
 
 export interface Parameter {
   readonly type: string;
@@ -74,7 +74,7 @@ function targetOf({ kind, type }: Typed, wanted: string, common: DataType | unde
 function isAssignable(from: DataType, to: DataType): boolean {
   if (from.kind === 'void') return true;
   if (from.kind === 'array' && to.kind === 'array') return isAssignable(from.element, to.element);
-  if (isNested(from) || isNested(to)) return false;
+  if (isContainer(from) || isContainer(to)) return false;
   if (from.kind === to.kind || from.kind === 'string' || to.kind === 'string') return true;
   return (isNumeric(from.kind) && isNumeric(to.kind)) || (isTime(from) && isTime(to));
 }

@@ -10,6 +10,7 @@ import { ParseError, Tokens } from './tokens.js';
 export { ParseError };
 
 /** The values of the markers `?`, or of `:name`. */
+/** The values of a statement's parameters: an array for `?`, or an object for `:name`. */
 export type SqlArguments = readonly ColumnOrValue[] | Readonly<Record<string, ColumnOrValue>>;
 
 export function parseStatement(text: string, args: SqlArguments = []): Statement {

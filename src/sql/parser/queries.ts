@@ -1,17 +1,12 @@
 // The grammar of queries.
 
 import { type Expression, sortOrder } from '../expressions/expression.js';
+import { cube, product, rollup } from '../plan/grouping-sets.js';
 import type { CommonTable, Grouping, Query, Select } from '../plan/query.js';
 import { fieldsOf } from './expressions.js';
 import { RelationParser } from './relations.js';
 
 type Sets = (readonly Expression[])[];
-
-const rollup = (groups: Sets): Sets =>
-  [...groups.keys(), groups.length].reverse().map((count) => groups.slice(0, count).flat());
-const product = (factors: Sets[]): Sets =>
-  factors.reduce((all, sets) => all.flatMap((a) => sets.map((b) => [...a, ...b])), [[]]);
-const cube = (groups: Sets): Sets => product(groups.map((group) => [group, []]));
 
 export class QueryParser extends RelationParser {
   query(): Query {

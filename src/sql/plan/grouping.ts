@@ -6,14 +6,12 @@ import type { ColumnName, Expression } from '../expressions/expression.js';
 import { type Attribute, contains, keyOf, type Typed, transform } from '../expressions/typed.js';
 import { hasKind } from '../expressions/types.js';
 import type { Dataset } from './dataset.js';
+import { cube, rollup } from './grouping-sets.js';
 import { aliasesIn, type Item, inlined, positionIn } from './items.js';
 import { asColumns, asCondition, isAggregate, lift, MANY_ROWS, native, refuseIn } from './lift.js';
 import { type Context, find, resolve, scopeOf } from './names.js';
 import type { Grouping } from './query.js';
 import { type Binding, bind, provides, type Step, usedBy, withoutRepeats } from './steps.js';
-
-/** Spark's limit on the keys of a cube. */
-const MOST_CUBE_KEYS = 12;
 
 export interface Groups {
   readonly keys: readonly Typed[];
@@ -41,17 +39,7 @@ export function analyseGrouping(input: Dataset, grouping: Grouping, items: reado
   if (grouping.kind === 'sets') return { sets: grouping.sets.map((set) => set.map(indexOf)), keys };
   const indices = grouping.keys.map(indexOf);
   if (grouping.kind === 'keys') return { keys };
-  return { keys, sets: grouping.kind === 'rollup' ? prefixesOf(indices) : subsetsOf(indices) };
-}
-
-const prefixesOf = (keys: readonly number[]): number[][] =>
-  Array.from({ length: keys.length + 1 }, (_, dropped) => keys.slice(0, keys.length - dropped));
-
-function subsetsOf(keys: readonly number[]): number[][] {
-  if (keys.length > MOST_CUBE_KEYS) {
-    throw analysisError('GROUPING_SIZE_LIMIT_EXCEEDED', `A cube takes at most ${MOST_CUBE_KEYS} columns`);
-  }
-  return keys.reduce<number[][]>((sets, key) => sets.flatMap((set) => [[...set, key], set]), [[]]);
+  return { keys, sets: (grouping.kind === 'rollup' ? rollup : cube)(indices.map((index) => [index])) };
 }
 
 /** A name in HAVING is the input's where that is allowed, in an aggregate or as a key, and else an item's. */
