@@ -64,6 +64,9 @@ export interface StageInfo {
   readonly rdds: readonly RddInfo[];
 }
 
+/** The `executorId` of work that the driver does, such as a query. */
+export const DRIVER_ID = 'driver';
+
 export interface TaskInfo {
   readonly id: number;
   readonly stageId: number;

@@ -1,5 +1,5 @@
 import type { EventBus } from '../events/event-bus.js';
-import { emptyMetrics, type StageInfo, type TaskInfo, type TaskMetrics } from '../events/events.js';
+import { DRIVER_ID, emptyMetrics, type StageInfo, type TaskInfo, type TaskMetrics } from '../events/events.js';
 
 /** Work that is no RDD's, such as a query that an SQL engine runs. It stops when `signal` says so. */
 export type DriverWork<R> = (signal: AbortSignal, metrics: TaskMetrics) => Promise<R>;
@@ -22,7 +22,7 @@ export async function runAsJob<R>(
   // biome-ignore format: one line is enough
   const stage: StageInfo = { id: stageId, attempt: 0, jobId, kind: 'ResultStage', callSite, ...size, parentIds: [], rdds: [] };
   // The backend numbers its own tasks from 0 up.
-  const task: TaskInfo = { id: -1 - stageId, stageId, stageAttempt: 0, partition: 0, attempt: 0, executorId: 'driver' };
+  const task: TaskInfo = { id: -1 - stageId, stageId, stageAttempt: 0, partition: 0, attempt: 0, executorId: DRIVER_ID };
   const metrics = emptyMetrics();
   const startedAt = performance.now();
   let error: string | undefined;

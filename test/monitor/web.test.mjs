@@ -72,3 +72,12 @@ test('the UI is on loopback, read-only, and answers only as localhost', async (t
     assert.equal(await statusOf({ path }), 404);
   assert.match((await tspark(['ui', '--port', port], options)).stderr, /Cannot listen on port .*--port/s);
 });
+
+test("the timeline has a lane for the driver's queries", async (t) => {
+  const { detachJob, options, output } = machine(t);
+  const job = "await (await import('tspark/sql')).SparkSession.builder().getOrCreate().range(1).collect();";
+  const [url, id] = await Promise.all([serve(t, options), detachJob(job)]);
+  await output('logs', '-f', id);
+  const page = await (await fetch(new URL(`/apps/${id}`, url))).text();
+  assert.match(page, />Driver<\/text><rect class="lane"[^>]*><a [^>]*><rect class="task/);
+});

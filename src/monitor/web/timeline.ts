@@ -1,4 +1,5 @@
 import { formatDuration } from '../../base/units.js';
+import { DRIVER_ID } from '../../events/events.js';
 import { axisFor } from '../html/axis.js';
 import { type Content, type Html, html } from '../html/html.js';
 import type { RunState, StageRun, TaskRun } from '../run-state.js';
@@ -26,10 +27,12 @@ export function timeline(state: RunState, stages: readonly StageRun[], from: num
   const tasks = stages.flatMap((stage) => stage.tasks).sort((a, b) => a.startedAt - b.startedAt);
   const colourOf = colourClasses(state);
   const lanes = [...state.executors.values()].flatMap(({ id, cores, lanes }) =>
-    Array.from({ length: Math.max(cores, lanes.length) }, (_, lane) => ({ id, lane })),
+    Array.from({ length: Math.max(cores, lanes.length) }, (_, lane) => ({ id, lane, name: `Executor ${id}` })),
   );
+  // Queries run there.
+  if (tasks.some(({ info }) => info.executorId === DRIVER_ID)) lanes.unshift({ id: DRIVER_ID, lane: 0, name: 'Driver' });
 
-  const rows = lanes.map(({ id, lane }, index) => {
+  const rows = lanes.map(({ id, lane, name }, index) => {
     const y = index * (LANE_HEIGHT + LANE_GAP);
     const own = tasks.filter((task) => task.info.executorId === id && task.lane === lane);
     const bars = barsOf(own, across, to).map(({ left, right, task, tasks: count }) => {
@@ -39,7 +42,7 @@ export function timeline(state: RunState, stages: readonly StageRun[], from: num
       const title = count > 1 ? `Stage ${stageId}: ${count} tasks` : describe(task, to);
       return html`<a href="/apps/${state.status.id}/stages/${stageId}"><rect class="task ${colourOf(stageId)} ${style}" x="${left.toFixed(1)}" y="${y}" width="${width}" height="${LANE_HEIGHT}" rx="2"><title>${title}</title></rect></a>`;
     });
-    const label = lane === 0 && html`<text x="0" y="${y + LANE_HEIGHT - 6}">Executor ${id}</text>`;
+    const label = lane === 0 && html`<text x="0" y="${y + LANE_HEIGHT - 6}">${name}</text>`;
     return html`${label}<rect class="lane" x="${LABEL_WIDTH}" y="${y}" width="${WIDTH - LABEL_WIDTH}" height="${LANE_HEIGHT}"/>${bars}`;
   });
   const height = lanes.length * (LANE_HEIGHT + LANE_GAP) + AXIS_HEIGHT;
