@@ -48,7 +48,7 @@ const ui = start(['ui', '--port', '0']);
 const browser = await openBrowser();
 try {
   terminal.type(`tspark top ${id}\n`);
-  await terminal.shows(/^ +[34] .* [2-9]\+\d\/\d+/m);
+  await terminal.shows(/^ +[2-9] .* [1-9]\+\d\/\d+/m);
   const screen = terminal.screen({ colours: true });
   const page = await browser.newPage({ viewport: { width: 1180, height: 900 } });
   await page.setContent(pageOf(screen.trimEnd()));
