@@ -22,7 +22,14 @@ export async function runAsJob<R>(
   // biome-ignore format: one line is enough
   const stage: StageInfo = { id: stageId, attempt: 0, jobId, kind: 'ResultStage', callSite, ...size, parentIds: [], rdds: [] };
   // The backend numbers its own tasks from 0 up.
-  const task: TaskInfo = { id: -1 - stageId, stageId, stageAttempt: 0, partition: 0, attempt: 0, executorId: DRIVER_ID };
+  const task: TaskInfo = {
+    id: -1 - stageId,
+    stageId,
+    stageAttempt: 0,
+    partition: 0,
+    attempt: 0,
+    executorId: DRIVER_ID,
+  };
   const metrics = emptyMetrics();
   const startedAt = performance.now();
   let error: string | undefined;

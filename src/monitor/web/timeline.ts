@@ -30,7 +30,8 @@ export function timeline(state: RunState, stages: readonly StageRun[], from: num
     Array.from({ length: Math.max(cores, lanes.length) }, (_, lane) => ({ id, lane, name: `Executor ${id}` })),
   );
   // Queries run there.
-  if (tasks.some(({ info }) => info.executorId === DRIVER_ID)) lanes.unshift({ id: DRIVER_ID, lane: 0, name: 'Driver' });
+  if (tasks.some(({ info }) => info.executorId === DRIVER_ID))
+    lanes.unshift({ id: DRIVER_ID, lane: 0, name: 'Driver' });
 
   const rows = lanes.map(({ id, lane, name }, index) => {
     const y = index * (LANE_HEIGHT + LANE_GAP);
