@@ -43,6 +43,23 @@ export function reserveMemory(memory: KernelMemory, bytes: number): void {
   if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
 }
 
+/** Kernels read and write whole vectors, which may run this far past the end of an array. */
+const OVERRUN = 32;
+
+/** The next free address, after `bytes` at `address`. The memory is grown to reach it. */
+export function allocate(memory: KernelMemory, address: number, bytes: number): number {
+  const next = 16 * Math.ceil((address + bytes + OVERRUN) / 16);
+  reserveMemory(memory, next);
+  return next;
+}
+
+/** Like `allocate`, and copies the array there. */
+export function copyIn(memory: KernelMemory, address: number, array: ArrayBufferView): number {
+  const next = allocate(memory, address, array.byteLength);
+  new Uint8Array(memory.buffer).set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
+  return next;
+}
+
 /** A copy of part of the memory. Unlike `slice`, it does not fill the copy with zeros first. */
 export function copyOut(memory: KernelMemory, address: number, bytes: number): ArrayBuffer {
   const copy = Buffer.allocUnsafeSlow(bytes);

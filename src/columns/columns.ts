@@ -13,6 +13,14 @@ export function contiguousText(bytes: Uint8Array, offsets: Int32Array): TextColu
   return { type: 'text', bytes, starts: offsets.subarray(0, -1), ends: offsets.subarray(1) };
 }
 
+/** Cells that lie end to end somewhere in their bytes, with a view of those bytes alone. */
+export function withOwnOffsets({ bytes, starts, ends }: TextColumn): TextColumn {
+  const [first] = starts;
+  const offsets = new Int32Array(starts.length + 1);
+  for (let row = 0; row < ends.length; row++) offsets[row + 1] = ends[row] - first;
+  return contiguousText(bytes.subarray(first, ends[ends.length - 1]), offsets);
+}
+
 /** NaN is a missing cell. A Float64Array is used as it is, not copied. */
 export function numberColumn(values: ArrayLike<number>): NumberColumn {
   return { type: 'number', values: values instanceof Float64Array ? values : Float64Array.from(values) };

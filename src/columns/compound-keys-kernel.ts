@@ -1,6 +1,6 @@
 // The short cut for compound keys whose cells have no byte to escape, which is nearly all.
 import { join } from 'node:path';
-import { copyOut, instantiateKernel, type Kernel, reserveMemory } from '../base/kernel.js';
+import { allocate, copyIn, copyOut, instantiateKernel, type Kernel } from '../base/kernel.js';
 import { MIB } from '../base/units.js';
 import type { TextColumn } from './column-batch.js';
 import { contiguousText } from './columns.js';
@@ -15,7 +15,6 @@ interface Exports {
   findSeparators(rows: number, origin: number, starts: number, ends: number, nextStarts: number): void;
 }
 
-const OVERRUN = 16;
 /** The memory is kept, so larger batches go the plain way. */
 const MOST_STAGED_BYTES = 8 * MIB;
 /** Cells are staged gaps and all, unless that is over this many times their own size. */
@@ -43,17 +42,13 @@ class Stage {
 
   allocate(bytes: number): number {
     const address = this.used;
-    this.used += 16 * Math.ceil((bytes + OVERRUN) / 16);
-    reserveMemory(this.kernel.memory, this.used);
+    this.used = allocate(this.kernel.memory, address, bytes);
     return address;
   }
 
   put(array: Uint8Array | Int32Array): number {
-    const address = this.allocate(array.byteLength);
-    new Uint8Array(this.kernel.memory.buffer).set(
-      new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
-      address,
-    );
+    const address = this.used;
+    this.used = copyIn(this.kernel.memory, address, array);
     return address;
   }
 

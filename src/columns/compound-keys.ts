@@ -49,7 +49,7 @@ export function joinAnyKeys(columns: readonly TextColumn[], rowCount: number): T
   return contiguousText(joined, offsets);
 }
 
-export function splitAnyKeys(keys: TextColumn, columnCount: number): TextColumn[] {
+function splitAnyKeys(keys: TextColumn, columnCount: number): TextColumn[] {
   const { bytes: joined, starts, ends } = keys;
   let capacity = 0;
   for (let row = 0; row < starts.length; row++) capacity += ends[row] - starts[row];

@@ -7,6 +7,8 @@ export type Batches<T = unknown> = Iterable<T[]>;
 const BATCH_BYTES = 256 * KIB;
 const BATCH_RECORDS = 1024;
 const MAX_MEASURING_STRIDE = 128;
+/** After a record that takes a good part of a batch, such as one of columns, so many more go alone and unmeasured. */
+const LARGE_RUN = 15;
 
 /** Gathers records into batches of bounded size, be they words or megabyte blocks. */
 export class Batcher<T> {
@@ -17,6 +19,7 @@ export class Batcher<T> {
   private capacity = 1;
   private stride = 1;
   private untilMeasured = 1;
+  private largeRun = 0;
 
   /** True when the batch is full, and should be taken. */
   add(record: T): boolean {
@@ -52,7 +55,12 @@ export class Batcher<T> {
   }
 
   private measure(record: unknown): boolean {
+    if (this.largeRun > 0) return this.largeRun-- > 0;
     const size = estimateSize(record);
+    if (size >= BATCH_BYTES / 4) {
+      this.largeRun = LARGE_RUN;
+      return true;
+    }
     this.count += this.stride;
     const room = this.capacity - this.count;
     this.bytes += size * this.stride;

@@ -4,7 +4,7 @@ import { TsparkError } from '../base/errors.js';
 import { type DataType, isVector, nameOfType, type TypedField } from '../columns/data-types.js';
 import { Vector } from '../columns/vectors.js';
 import { PLAIN_NUMBER } from '../formats/cells/numbers.js';
-import { shortestSingle } from '../formats/write/numbers.js';
+import { shortestSingle } from '../formats/write/singles.js';
 import { show } from '../rdd/checks.js';
 import { INTEGER_BITS } from './expressions/types.js';
 

@@ -13,6 +13,8 @@ import { type ExecutorConfig, FIRST_SLOT_FD } from './messages.js';
 import { processStatus } from './process-status.js';
 import { type Notice, SlotConnection } from './slot-connection.js';
 
+/** Large typed arrays then take far fewer page faults, and misses of the page table. Other C libraries ignore it. */
+const HUGE_PAGES = 'glibc.malloc.hugetlb=1';
 const STOPPED_PATIENCE_MS = 3000;
 const MEMORY_EVENT_INTERVAL_MS = 500;
 /** How long a dead executor's last words may take to arrive, should a child of its own hold the pipe open. */
@@ -63,7 +65,7 @@ export class ExecutorProcess {
     this.child = spawn(process.execPath, args, {
       stdio: ['ignore', ...pipes],
       detached: true,
-      env: { ...process.env, ...owner.environment },
+      env: { GLIBC_TUNABLES: HUGE_PAGES, ...process.env, ...owner.environment },
     });
     this.child.unref();
     this.slots = this.child.stdio

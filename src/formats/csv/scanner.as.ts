@@ -1,10 +1,12 @@
 // Splits delimited text into cells in two passes: SIMD lists the marks (delimiters, quotes and line ends), then a
 // plain loop walks that list. Cells are as in columns.as.ts. plain-scanner.ts is the readable twin.
 import { matches } from './columns.as';
+import { isLabelled, isLikeHeader, prefixOf, setMarks } from './labels.as';
 import { edgesEnd, findEdges, listBits, maskOf, quotesSeen } from './regular.as';
 
 export { countPlainNumbers, decimals, integers, mostDigits } from '../cells/plain-numbers.as';
 export { findText, mayHoldIds, readNumbers, readText } from './columns.as';
+export { addLabel, clearLabels, setHeader } from './labels.as';
 
 const TAB: u32 = 9;
 const LF: u32 = 10;
@@ -12,7 +14,6 @@ const CR: u32 = 13;
 const SPACE: u32 = 32;
 const QUOTE: u32 = 34;
 const HASH: u32 = 35;
-const COLON: u32 = 58;
 const EQUALS: u32 = 61;
 const BYTE_ORDER_MARK: u32 = 0xbfbbef;
 const NO_BYTE: u32 = 0xff;
@@ -30,20 +31,11 @@ const LABELLED: u32 = 32;
 
 /** By byte: whether a regular row that starts with it needs a closer look. */
 const NOTABLE = memory.data(256);
-const PREFIX_BITS: u32 = 14;
-/** By the hash of three bytes: whether a label may start with them. */
-const PREFIXES = memory.data(1 << PREFIX_BITS);
-const LABEL_BYTES: usize = 2048;
-/** Each is its length in a byte, and then its text. */
-const LABELS = memory.data(<i32>LABEL_BYTES);
 
 let delimiter: usize = 0;
 let delimiterLength: usize = 0;
 let comment: usize = 0;
 let commentLength: usize = 0;
-let header: usize = 0;
-let headerLength: usize = 0;
-let labelsEnd: usize = LABELS;
 let quote: u32 = 0;
 let escapeByte: u32 = NO_BYTE;
 let trim = false;
@@ -69,6 +61,7 @@ export function setDialect(at: usize, length: usize, commentBytes: usize, quoteB
   commentLength = commentBytes;
   quote = quoteByte;
   trim = trims;
+  setMarks(load<u8>(at), quoteByte);
   memory.fill(NOTABLE, 0, 256);
   memory.fill(NOTABLE, 1, HASH + 1);
   store<u8>(NOTABLE + <usize>load<u8>(delimiter), 1);
@@ -81,35 +74,6 @@ export function setRules(escapeMark: u32, flagsHashes: bool, readsFormulas: bool
   escapeByte = escapeMark;
   hashes = flagsHashes;
   formulas = readsFormulas;
-}
-
-/** The header's line with no quotes or spaces, or no bytes. */
-export function setHeader(at: usize, length: usize): void {
-  header = at;
-  headerLength = length;
-}
-
-export function clearLabels(): void {
-  memory.fill(PREFIXES, 0, 1 << PREFIX_BITS);
-  labelsEnd = LABELS;
-}
-
-/** Rows whose first cell is this word will be flagged. It is a column's name, or what totals are called. */
-export function addLabel(at: usize, length: usize): void {
-  if (labelsEnd + 1 + length > LABELS + LABEL_BYTES) return;
-  store<u8>(labelsEnd, <u8>length);
-  memory.copy(labelsEnd + 1, at, length);
-  labelsEnd += 1 + length;
-  if (length >= 3) {
-    store<u8>(prefixOf(load<u32>(at)), 1);
-    return;
-  }
-  const start = length === 1 ? <u32>load<u8>(at) : <u32>load<u16>(at);
-  for (let next: u32 = 0; next < 256; next++) {
-    if (!endsLabel(next)) continue;
-    if (length === 2) store<u8>(prefixOf(start | (next << 16)), 1);
-    else for (let third: u32 = 0; third < 256; third++) store<u8>(prefixOf(start | (next << 8) | (third << 16)), 1);
-  }
 }
 
 export function sawQuotes(): bool {
@@ -336,40 +300,6 @@ function isOrdinary(at: usize, lineEnd: usize, width: u32): bool {
 
 function hasByteOrderMark(at: usize): bool {
   return (load<u32>(at) & 0xffffff) === BYTE_ORDER_MARK;
-}
-
-/** Whether the line starts as the header does, but for quotes, spaces and case. */
-function isLikeHeader(start: usize): bool {
-  let matched: usize = 0;
-  for (let at = start; matched < headerLength; at++) {
-    const byte = <u32>load<u8>(at);
-    if (byte === quote || byte === SPACE) continue;
-    if (isLineEnd(byte) || (byte | 32) !== (<u32>load<u8>(header + matched++) | 32)) return false;
-  }
-  return headerLength !== 0;
-}
-
-/** The place in `PREFIXES` of a word's first three bytes, in either case. */
-function prefixOf(word: u32): usize {
-  return PREFIXES + <usize>(((word & 0xdfdfdf) * 0x9e3779b1) >>> (32 - PREFIX_BITS));
-}
-
-function endsLabel(byte: u32): bool {
-  return byte === <u32>load<u8>(delimiter) || byte === quote || byte === SPACE || byte === COLON || isLineEnd(byte);
-}
-
-/** Whether the line starts with a label, in any case. */
-function isLabelled(start: usize): bool {
-  let at = start;
-  while (<u32>load<u8>(at) === SPACE || <u32>load<u8>(at) === quote) at++;
-  if (load<u8>(prefixOf(load<u32>(at))) === 0) return false;
-  for (let label = LABELS; label < labelsEnd; label += 1 + <usize>load<u8>(label)) {
-    const length = <usize>load<u8>(label);
-    let same: usize = 0;
-    while (same < length && (load<u8>(at + same) | 32) === (load<u8>(label + same, 1) | 32)) same++;
-    if (same === length && endsLabel(load<u8>(at + length))) return true;
-  }
-  return false;
 }
 
 /** For a line that starts with #. With all its fields, `#1001,5` is data beyond doubt. */

@@ -4,7 +4,9 @@ import { ByteBuffer, CHUNK_BYTES, type Chunk, viewOf } from '../../base/byte-buf
 import { copyOut, instantiateKernel, type Kernel, reserveMemory } from '../../base/kernel.js';
 import { KIB, MIB } from '../../base/units.js';
 import type { Column, ColumnBatch } from '../../columns/column-batch.js';
+import { sliceColumn } from '../../columns/columns.js';
 import { Cells } from '../write/cells.js';
+import { textOfNumbers } from '../write/numbers.js';
 import { formatRows } from '../write/row-writer.js';
 import { needNoEscapes, writePlainList } from './plain-lists.js';
 import { DelimitedWriter, writeList } from './writer.js';
@@ -69,7 +71,7 @@ class DelimitedKernel {
   private readonly bounds: Int32Array;
   private readonly origins: Int32Array;
   private readonly extents: Float64Array;
-  /** The slice's numbers and lists, as text. */
+  /** The slice's lists, as text. */
   private readonly rendered = new ByteBuffer();
 
   constructor() {
@@ -126,16 +128,17 @@ class DelimitedKernel {
     const renderedColumns: number[] = [];
     this.rendered.length = 0;
     for (const [index, column] of columns.entries()) {
-      if (column.type !== 'text') {
-        const isPlainList = column.type === 'list' && needNoEscapes(column.items);
-        this.render(new Cells(column), isPlainList, from, rows, 2 * index * rows);
+      if (column.type === 'list') {
+        this.render(new Cells(column), needNoEscapes(column.items), from, rows, 2 * index * rows);
         renderedColumns.push(index);
         continue;
       }
-      this.bounds.set(column.starts.subarray(from, from + rows), 2 * index * rows);
-      this.bounds.set(column.ends.subarray(from, from + rows), (2 * index + 1) * rows);
-      if (!sources.has(column.bytes)) sources.set(column.bytes, []);
-      sources.get(column.bytes)?.push(index);
+      const slice = sliceColumn(column, from, from + rows);
+      const { bytes, starts, ends } = slice.type === 'text' ? slice : textOfNumbers(slice.values);
+      this.bounds.set(starts, 2 * index * rows);
+      this.bounds.set(ends, (2 * index + 1) * rows);
+      if (!sources.has(bytes)) sources.set(bytes, []);
+      sources.get(bytes)?.push(index);
     }
     return sources.set(this.rendered.bytes, renderedColumns);
   }
@@ -147,8 +150,7 @@ class DelimitedKernel {
       // Past the limit the slice is given up anyway.
       if (rendered.length <= MOST_SLICE_BYTES) {
         if (isPlainList) writePlainList(rendered, cells, from + row);
-        else if (cells.isList) writeList(rendered, cells, from + row, 0);
-        else if (!Number.isNaN(cells.values[from + row])) cells.writeNumber(rendered, from + row);
+        else writeList(rendered, cells, from + row, 0);
       }
       bounds[boundsAt + rows + row] = rendered.length;
     }

@@ -4,20 +4,21 @@ import { cellCount, contiguousText } from '../../columns/columns.js';
 import { writeList } from '../csv/writer.js';
 import { writeJsonList } from '../json/writer.js';
 import { Cells } from './cells.js';
+import { textOfNumbers } from './numbers.js';
 
 /** The column as CSV spells it, without quotes. With `asJson`, a list is a JSON array. */
 export function asText(column: Column, asJson = false): TextColumn {
   if (column.type === 'text') return column;
+  if (column.type === 'number') return textOfNumbers(column.values);
   const cells = new Cells(column);
   const out = new ByteBuffer();
   const offsets = new Int32Array(cellCount(column) + 1);
   for (let row = 0; row + 1 < offsets.length; row++) {
-    if (cells.isList && asJson) writeJsonList(out, cells, row);
-    else if (cells.isList) writeList(out, cells, row, 0);
-    else if (!Number.isNaN(cells.values[row])) cells.writeNumber(out, row);
+    if (asJson) writeJsonList(out, cells, row);
+    else writeList(out, cells, row, 0);
     offsets[row + 1] = out.length;
   }
-  return { ...contiguousText(out.take(), offsets), numeric: !cells.isList };
+  return { ...contiguousText(out.take(), offsets), numeric: false };
 }
 
 /** For a column that is to be packed, which would widen single precision and so add digits. */

@@ -1,6 +1,7 @@
 import { type ByteBuffer, viewOf } from '../../base/byte-buffer.js';
 import type { Column, ColumnBatch, TextColumn } from '../../columns/column-batch.js';
-import { writeDouble, writeSingle } from './numbers.js';
+import { writeDouble } from './numbers.js';
+import { shortestSingle } from './singles.js';
 
 const NO_INTEGERS = new Int32Array(0);
 const NO_NUMBERS = new Float64Array(0);
@@ -33,8 +34,7 @@ export class Cells {
   }
 
   writeNumber(out: ByteBuffer, row: number): void {
-    if (this.isSingle) writeSingle(out, this.values[row]);
-    else writeDouble(out, this.values[row]);
+    writeDouble(out, this.isSingle ? shortestSingle(this.values[row]) : this.values[row]);
   }
 }
 

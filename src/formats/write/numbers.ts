@@ -1,126 +1,64 @@
-import type { ByteBuffer } from '../../base/byte-buffer.js';
+// Numbers as the text that `String` gives, without making strings. numbers.as.ts finds the digits.
+import { join } from 'node:path';
+import { ByteBuffer } from '../../base/byte-buffer.js';
+import { instantiateKernel, type Kernel } from '../../base/kernel.js';
+import type { NumberColumn, TextColumn } from '../../columns/column-batch.js';
+import { contiguousText } from '../../columns/columns.js';
+import { shortestSingle } from './singles.js';
 
-const ZERO = 0x30;
-const MINUS = 0x2d;
-const POINT = 0x2e;
-const LONGEST_NUMBER = 32;
-/** Every power of ten that a double holds exactly. */
-const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-/** "00" to "99" as little-endian words. */
-const DIGIT_PAIRS = Uint16Array.from({ length: 100 }, (_, n) => (ZERO + Math.floor(n / 10)) | ((ZERO + (n % 10)) << 8));
-/** Below this JavaScript writes an exponent. */
-const SMALLEST_PLAIN = 1e-6;
-/** Decimals of so few digits are all distinct in their precision, so one that reads back is the shortest that does. */
-const DISTINCT_DOUBLE_DIGITS = 15;
-const DISTINCT_SINGLE_DIGITS = 6;
+interface Exports extends Record<'MAX_ROWS' | 'VALUES' | 'OFFSETS' | 'TEXT', { readonly value: number }> {
+  spellValues(from: number, rows: number): number;
+  spell(value: number, at: number): number;
+}
 
-/** Writes what `String(value)` gives. Only a value of over 15 digits or with an exponent makes a string. */
-export function writeDouble(out: ByteBuffer, value: number): void {
-  const size = writeSign(out, value);
-  if (size < 1e9 && (size | 0) === size) {
-    writeInteger(out, size | 0);
-    return;
-  }
-  if (size >= SMALLEST_PLAIN && size < 1e15) {
-    const places = DISTINCT_DOUBLE_DIGITS - 1 - exponentOf(size);
-    const digits = Math.floor(size * POWERS[places] + 0.5);
-    if (digits / POWERS[places] === size) {
-      writeDecimal(out, digits, places);
-      return;
+class Speller {
+  readonly exports: Kernel<Exports> = instantiateKernel(join(__dirname, 'numbers.wasm'));
+  readonly textAt = this.exports.TEXT.value;
+  readonly text = Buffer.from(this.exports.memory.buffer, this.textAt);
+  readonly values = new Float64Array(this.text.buffer, this.exports.VALUES.value, this.exports.MAX_ROWS.value);
+  readonly offsets = new Int32Array(this.text.buffer, this.exports.OFFSETS.value, this.values.length + 1);
+
+  /** The values' text is then in `text`, between their `offsets`. */
+  spellAll(given: NumberColumn['values']): void {
+    const { exports, values, offsets } = this;
+    const rows = given.length;
+    values.set(given);
+    if (given instanceof Float32Array) for (let row = 0; row < rows; row++) values[row] = shortestSingle(values[row]);
+    for (let row = exports.spellValues(0, rows); row < rows; row = exports.spellValues(row + 1, rows)) {
+      offsets[row + 1] = offsets[row] + this.text.write(String(values[row]), offsets[row], 'latin1');
     }
   }
-  out.pushAscii(String(size));
 }
 
-/** Writes the fewest digits that read back as the same single-precision value. */
-export function writeSingle(out: ByteBuffer, value: number): void {
-  const size = writeSign(out, value);
-  if (size < SMALLEST_PLAIN || size >= 1e6) {
-    out.pushAscii(String(shortestSingle(size)));
+let speller: Speller | undefined;
+const spelt = new ByteBuffer();
+
+/** NaN is an empty cell. A single-precision value has the fewest digits that read back as it. */
+export function textOfNumbers(values: NumberColumn['values']): TextColumn {
+  speller ??= new Speller();
+  const { text, offsets: own, values: room } = speller;
+  const offsets = new Int32Array(values.length + 1);
+  for (let from = 0; from < values.length; from += room.length) {
+    const piece = values.subarray(from, from + room.length);
+    speller.spellAll(piece);
+    offsets.set(own.subarray(1, piece.length + 1), from + 1);
+    if (from > 0) for (let row = from + 1; row <= from + piece.length; row++) offsets[row] += spelt.length;
+    spelt.reserve(own[piece.length]);
+    spelt.bytes.set(text.subarray(0, own[piece.length]), spelt.length);
+    spelt.length += own[piece.length];
+  }
+  return { ...contiguousText(spelt.take(), offsets), numeric: true };
+}
+
+export function writeDouble(out: ByteBuffer, value: number): void {
+  speller ??= new Speller();
+  const { exports, text, textAt } = speller;
+  const length = exports.spell(value, textAt) - textAt;
+  if (length < 0) {
+    out.pushAscii(String(value));
     return;
   }
-  const places = placesOfSingle(size);
-  writeDecimal(out, Math.floor(size * POWERS[places] + 0.5), places);
-}
-
-/** How many decimal places a single-precision size of the usual range needs. Nine digits are always enough. */
-function placesOfSingle(size: number): number {
-  const least = DISTINCT_SINGLE_DIGITS - 1 - exponentOf(size);
-  let places = least;
-  while (places < least + 3 && Math.fround(Math.floor(size * POWERS[places] + 0.5) / POWERS[places]) !== size) places++;
-  return places;
-}
-
-/** The double with the fewest digits that rounds to a single-precision `value`. */
-export function shortestSingle(value: number): number {
-  if (value === 0) return 0;
-  const size = Math.abs(value);
-  if (size >= SMALLEST_PLAIN && size < 1e6) {
-    const places = placesOfSingle(size);
-    return (Math.sign(value) * Math.floor(size * POWERS[places] + 0.5)) / POWERS[places];
-  }
-  if (!Number.isFinite(value)) return value;
-  for (let digits = 1; digits < 9; digits++) {
-    const rounded = Number(value.toPrecision(digits));
-    if (Math.fround(rounded) === value) return rounded;
-  }
-  return Number(value.toPrecision(9));
-}
-
-/** Makes room for a number, writes its sign and returns its absolute value. */
-function writeSign(out: ByteBuffer, value: number): number {
-  out.reserve(LONGEST_NUMBER);
-  if (value < 0) out.bytes[out.length++] = MINUS;
-  return Math.abs(value);
-}
-
-/** ⌊log₁₀ size⌋. For the usual sizes a few comparisons beat the logarithm. */
-function exponentOf(size: number): number {
-  let exponent = 0;
-  if (size >= 1) while (size >= POWERS[exponent + 1]) exponent++;
-  else while (size * POWERS[-exponent] < 1) exponent--;
-  return exponent;
-}
-
-/** Writes digits ÷ 10^places, with no zeros at the end of its fraction. */
-function writeDecimal(out: ByteBuffer, digits: number, places: number): void {
-  const whole = Math.floor(digits / POWERS[places]);
-  const fraction = digits - whole * POWERS[places];
-  if (whole < 1e9) writeInteger(out, whole | 0);
-  else writeWide(out, whole, exponentOf(whole) + 1);
-  if (fraction === 0) return;
-  out.bytes[out.length++] = POINT;
-  writeWide(out, fraction, places);
-  while (out.bytes[out.length - 1] === ZERO) out.length--;
-}
-
-function writeInteger(out: ByteBuffer, value: number): void {
-  let width = 1;
-  for (let limit = 10; width < 9 && value >= limit; limit = (limit * 10) | 0) width++;
-  writePadded(out, value, width);
-}
-
-/** Writes an integer of up to 15 digits in two halves, since 32-bit division is the fast kind. */
-function writeWide(out: ByteBuffer, value: number, width: number): void {
-  if (width <= 9) {
-    writePadded(out, value | 0, width);
-    return;
-  }
-  const high = Math.floor(value / 1e8);
-  writePadded(out, high | 0, width - 8);
-  writePadded(out, (value - high * 1e8) | 0, 8);
-}
-
-/** Writes exactly `width` digits, with zeros in front. */
-function writePadded(out: ByteBuffer, value: number, width: number): void {
-  const { view, length: start } = out;
-  let rest = value;
-  let at = start + width;
-  for (; at - start >= 2; at -= 2) {
-    const hundreds = (rest / 100) | 0;
-    view.setUint16(at - 2, DIGIT_PAIRS[rest - hundreds * 100], true);
-    rest = hundreds;
-  }
-  if (at > start) view.setUint8(start, ZERO + rest);
-  out.length = start + width;
+  out.reserve(length);
+  for (let i = 0; i < length; i++) out.bytes[out.length + i] = text[i];
+  out.length += length;
 }

@@ -33,7 +33,10 @@ export class KeyIds {
     gather(this.positions, ids, this.known);
     for (const { ids: own, strings } of cells) {
       if (strings.length <= CACHED_KEYS) continue;
-      prefetchStrings(strings, usesEveryString ? (own as Int32Array) : ofNewKeys(own as Int32Array, this.known));
+      const wanted = usesEveryString ? (own as Int32Array) : new Int32Array(ids.length);
+      keepRead(
+        countStrings(strings, wanted, usesEveryString ? ids.length : listNew(own as Int32Array, this.known, wanted)),
+      );
     }
     return ids;
   }
@@ -73,18 +76,18 @@ function gather(positions: Int32Array, ids: Int32Array, known: Int32Array): void
   for (let row = 0; row < ids.length; row++) known[row] = positions[ids[row]];
 }
 
-function ofNewKeys(cellIds: Int32Array, known: Int32Array): Int32Array {
-  const found = new Int32Array(cellIds.length);
+/** Lists the cells of the rows that have no position, and says how many those are. */
+function listNew(cellIds: Int32Array, known: Int32Array, list: Int32Array): number {
   let count = 0;
   for (let row = 0; row < cellIds.length; row++) {
-    found[count] = cellIds[row];
+    list[count] = cellIds[row];
     count += (known[row] - 1) >>> 31;
   }
-  return found.subarray(0, count);
+  return count;
 }
 
-function prefetchStrings(strings: readonly string[], ids: Int32Array): void {
-  let read = 0;
-  for (let i = 0; i < ids.length; i++) if (typeof strings[ids[i]] === 'string') read++;
-  keepRead(read);
+function countStrings(strings: readonly string[], ids: Int32Array, length: number): number {
+  let count = 0;
+  for (let i = 0; i < length; i++) if (typeof strings[ids[i]] === 'string') count++;
+  return count;
 }

@@ -46,8 +46,10 @@ export function loopCode(
       ${loads.map(([name, value]) => `const ${name} = ${value};`).join('\n')}
       return ${loaded};
     },
-    function (${loaded}, $given, $sink, $tools) {
+    function (${loaded}, $given, $sink) {
+      let $read = 0;
       ${body.prefetches.join('\n')}
+      return $read;
     },
     function${isGenerator ? '*' : ''} (${loaded}, $from, $given, $sink, $tools) {
       ${links.map((_, index) => `const $given${index} = $given[${index}];`).join('\n')}

@@ -32,7 +32,7 @@ export interface KeyReading {
 }
 
 /** Code for the cells of a batch, by their columns' places in it. It collects the variables that they need. */
-export class ColumnCode {
+class ColumnCode {
   readonly loads = new Map<string, string>();
   /** The columns whose repeated cells are to share their strings. */
   readonly texts = new Set<number>();

@@ -38,7 +38,7 @@ export interface Loop {
 
 /** Makes ready what the rows of a batch are read from. */
 type Load = (batch: unknown, given: unknown[], sink: LoopSink, cells: TextCells[], tools: object) => object;
-type Prefetch = (loaded: object, given: unknown[], sink: LoopSink, tools: object) => void;
+type Prefetch = (loaded: object, given: unknown[], sink: LoopSink) => number;
 /** Goes on until the sink asks for a pause. It returns the next row, or is a generator that yields at each pause. */
 type Step = (loaded: object, from: number, given: unknown[], sink: LoopSink, tools: object) => number | Iterable<void>;
 
@@ -56,7 +56,7 @@ class SplitLine {
   }
 }
 
-const TOOLS = { asIterable, checkPair, checkRecord, checkResult, CellDecoder, keepRead, plainNumbers, SplitLine };
+const TOOLS = { asIterable, checkPair, checkRecord, checkResult, CellDecoder, plainNumbers, SplitLine };
 
 export function* runLoop(loop: Loop, { inputs: [input], parts = [], task }: PartitionInput): Batches {
   const { isBound, textColumns, join } = loop;
@@ -75,7 +75,7 @@ export function* runLoop(loop: Loop, { inputs: [input], parts = [], task }: Part
   function* into(sink: LoopSink): Batches {
     for (const batch of (textColumns === undefined ? input : recordsOf(input)) as Iterable<{ length: number }>) {
       const loaded = load(batch, given, sink, cells, TOOLS);
-      prefetch(loaded, given, sink, TOOLS);
+      keepRead(prefetch(loaded, given, sink));
       for (let row = 0; row < batch.length; ) {
         const next = step(loaded, row, given, sink, TOOLS);
         if (typeof next !== 'number') for (const _pause of next) yield* sink.ready(batch);

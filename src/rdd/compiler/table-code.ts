@@ -84,11 +84,9 @@ function findPosition(body: Body, { name, owner, key, search, width }: Search): 
   // Each loop has this code for itself, since shared code would meet arrays of several kinds, and box their numbers.
   body.prefetches.push(`if (${ids} !== undefined && ${owner}.values.length > ${CACHED_KEYS}) {
     const $values = ${owner}.values${width === undefined ? '' : '.numbers'};
-    let $read = 0;
     for (let $row = 0; $row < ${ids}.length; $row++) {
       const $value = $values[${width ?? 1} * (${known}[$row] - ((0 - ${known}[$row]) >>> 31))];
       $read ^= typeof $value === 'number' ? $value : 1;
     }
-    $tools.keepRead($read);
   }`);
 }

@@ -1,7 +1,7 @@
 import { isAscii } from 'node:buffer';
 import type { RawBuffer } from '../../codec/format.js';
 import type { TextColumn } from '../../columns/column-batch.js';
-import { contiguousText, sliceColumn } from '../../columns/columns.js';
+import { sliceColumn, withOwnOffsets } from '../../columns/columns.js';
 import * as dictionaries from '../../columns/dictionary.js';
 
 /** V8 copies a slice shorter than this. A longer one would keep the whole text alive. */
@@ -85,18 +85,14 @@ export class TextCells {
       this.strings = [];
       return undefined;
     }
-    appendStrings(strings, sliceColumn(keys, strings.length, dictionary.size));
+    const added = withOwnOffsets(sliceColumn(keys, strings.length, dictionary.size));
+    appendStrings(strings, new CellDecoder(added), added.starts.length);
     return ids;
   }
 }
 
-/** The cells lie end to end. */
-function appendStrings(strings: string[], { bytes, starts, ends }: TextColumn): void {
-  const first = starts[0];
-  const offsets = new Int32Array(starts.length + 1);
-  for (let row = 0; row < ends.length; row++) offsets[row + 1] = ends[row] - first;
-  const decoder = new CellDecoder(contiguousText(bytes.subarray(first), offsets));
-  for (let row = 0; row < ends.length; row++) strings.push(decoder.at(row));
+function appendStrings(strings: string[], decoder: CellDecoder, count: number): void {
+  for (let row = 0; row < count; row++) strings.push(decoder.at(row));
 }
 
 /** The variables of `cellCode`, from an expression that gives `LoadedCells`. */

@@ -1,6 +1,6 @@
 import { KIB } from '../../base/units.js';
 import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
-import { contiguousText } from '../../columns/columns.js';
+import { sliceColumn, withOwnOffsets } from '../../columns/columns.js';
 import { Dictionary } from '../../columns/dictionary.js';
 import { keptForStage } from '../../task/stage-memory.js';
 import type { Accumulator } from './accumulator.js';
@@ -106,10 +106,8 @@ export class GroupTable {
 
   /** A copy, since the dictionary's memory is used again. */
   private keys(from: number, to: number): TextColumn {
-    const { bytes, starts, ends } = this.dictionary.keys();
-    const offsets = new Int32Array(to - from + 1);
-    for (let group = from, first = starts[from]; group < to; group++) offsets[group - from + 1] = ends[group] - first;
-    return contiguousText(bytes.slice(starts[from], ends[to - 1]), offsets);
+    const keys = withOwnOffsets(sliceColumn(this.dictionary.keys(), from, to));
+    return { ...keys, bytes: keys.bytes.slice() };
   }
 
   private bytesOf(group: number): number {

@@ -7,7 +7,7 @@ import * as fullJoins from './full-join.js';
 import type { JoinCounts } from './report.js';
 import { type JoinedTable, keyColumnsOf, TableJoin } from './table-join.js';
 
-export const JOIN_KINDS = ['inner', 'left', 'semi', 'anti', 'full'] as const;
+const JOIN_KINDS = ['inner', 'left', 'semi', 'anti', 'full'] as const;
 
 export type JoinKind = (typeof JOIN_KINDS)[number];
 

@@ -4,7 +4,7 @@ import { type Column, EMPTY_STRING, type TextColumn } from '../../../columns/col
 import { cellText, numberColumn, textColumn } from '../../../columns/columns.js';
 import { type DataType, isNumeric } from '../../../columns/data-types.js';
 import { copyCells } from '../../../columns/text-builder.js';
-import { shortestSingle } from '../../write/numbers.js';
+import { shortestSingle } from '../../write/singles.js';
 import { detailOf, digitsOf, isFloating } from '../stored-types.js';
 import type { Values } from '../values.js';
 import { fillWithLongs, floatsOf, instantsOf, longsOf, millisecondsOf } from './numbers.js';

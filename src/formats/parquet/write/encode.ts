@@ -8,7 +8,7 @@ import { copyCells } from '../../../columns/text-builder.js';
 import * as conversion from '../../cells/convert.js';
 import { parseBoolean, parseNumber } from '../../cells/numbers.js';
 import * as text from '../../write/as-text.js';
-import { shortestSingle } from '../../write/numbers.js';
+import { shortestSingle } from '../../write/singles.js';
 import { bytesOf, type Routine, runKernel } from '../kernel/kernel.js';
 import { Physical } from '../metadata.js';
 import { detailOf, digitsOf, INTEGER_BITS, MILLISECONDS_PER_DAY } from '../stored-types.js';

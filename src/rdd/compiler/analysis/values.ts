@@ -66,7 +66,7 @@ export function knownValue(value: unknown): Value {
   return { kind: 'primitive', decidedBy: [], isNumber: typeof value === 'number', constant: { value } };
 }
 
-export const cellValue = (cell: Cell): Primitive => ({ kind: 'primitive', decidedBy: [cell], cell });
+const cellValue = (cell: Cell): Primitive => ({ kind: 'primitive', decidedBy: [cell], cell });
 
 export function arrayOf(items: readonly Value[], origin: object): Container {
   return { kind: 'array', members: new Map(items.map((item, index) => [String(index), item])), origin };

@@ -17,8 +17,9 @@ const USUAL_WIDTH = 2;
 
 const HIGH = 0;
 const LOW = 1;
-const MISSING = 2;
-const RARE_WIDTH = 3;
+const RARE_WIDTH = 2;
+/** Where the rare part starts in a state. */
+const RARE_AT = USUAL_WIDTH + 1;
 
 /** So much state stays in the caches near the core. */
 const CACHED_BYTES = 2 ** 18;
@@ -47,21 +48,24 @@ export class Sums implements Accumulator {
   private readonly carryLimit = this.kernel.exports.CARRY_LIMIT.value;
   /** What every row touches is kept apart, in the kernel's memory. */
   private usual: Float64Array = new Float64Array(0);
-  /** Empty until a row needs it. */
+  /** These two are empty until a row needs them. */
+  private missing = new Float64Array(0);
   private rare = new Float64Array(0);
 
   get sizeInBytes(): number {
-    return this.usual.byteLength + this.rare.byteLength;
+    return this.usual.byteLength + this.missing.byteLength + this.rare.byteLength;
   }
 
   reserve(groupCount: number): void {
     const length = groupCount * USUAL_WIDTH;
     if (length > this.usual.length) this.usual = this.kernel.state(Math.max(length, 2 * this.usual.length));
+    if (this.missing.length > 0) this.reserveMissing();
     if (this.rare.length > 0) this.reserveRare();
   }
 
   clear(): void {
     this.usual = this.usual.fill(0).subarray(0, 0);
+    this.missing = new Float64Array(0);
     this.rare = new Float64Array(0);
   }
 
@@ -85,24 +89,26 @@ export class Sums implements Accumulator {
       usual[group * USUAL_WIDTH + ROWS] += other[from + ROWS];
       usual[group * USUAL_WIDTH + BILLIONTHS] += other[from + BILLIONTHS];
       this.carryIfFull(group);
-      if (ends[row] >> 3 === from + USUAL_WIDTH) continue;
-      this.addCompensated(group, other[from + USUAL_WIDTH + HIGH]);
-      this.rare[group * RARE_WIDTH + LOW] += other[from + USUAL_WIDTH + LOW];
-      this.rare[group * RARE_WIDTH + MISSING] += other[from + USUAL_WIDTH + MISSING];
+      const width = (ends[row] >> 3) - from;
+      if (width === USUAL_WIDTH) continue;
+      if (this.missing.length === 0) this.reserveMissing();
+      this.missing[group] += other[from + USUAL_WIDTH];
+      if (width === RARE_AT) continue;
+      this.addCompensated(group, other[from + RARE_AT + HIGH]);
+      this.rare[group * RARE_WIDTH + LOW] += other[from + RARE_AT + LOW];
     }
   }
 
-  /** Each cell is a group's usual part, and then its rare part if there is one. */
+  /** Each cell is a group's usual part, its missing cells and its rare part, as far as any row has needed those. */
   states(from: number, to: number): Column {
-    const { usual, rare } = this;
-    if (rare.length === 0) return cellsOfDoubles(usual.slice(from * USUAL_WIDTH, to * USUAL_WIDTH), USUAL_WIDTH);
-    const width = USUAL_WIDTH + RARE_WIDTH;
-    const both = new Float64Array((to - from) * width);
-    for (let group = from, at = 0; group < to; group++) {
-      for (let i = 0; i < USUAL_WIDTH; i++) both[at++] = usual[group * USUAL_WIDTH + i];
-      for (let i = 0; i < RARE_WIDTH; i++) both[at++] = rare[group * RARE_WIDTH + i];
-    }
-    return cellsOfDoubles(both, width);
+    const { usual, missing, rare } = this;
+    const width = rare.length > 0 ? RARE_AT + RARE_WIDTH : missing.length > 0 ? RARE_AT : USUAL_WIDTH;
+    if (width === USUAL_WIDTH) return cellsOfDoubles(usual.slice(from * width, to * width), width);
+    const cells = new Float64Array((to - from) * width);
+    spread(usual.subarray(from * USUAL_WIDTH, to * USUAL_WIDTH), USUAL_WIDTH, cells, width);
+    spread(missing.subarray(from, to), 1, cells.subarray(USUAL_WIDTH), width);
+    spread(rare.subarray(from * RARE_WIDTH, to * RARE_WIDTH), RARE_WIDTH, cells.subarray(RARE_AT), width);
+    return cellsOfDoubles(cells, width);
   }
 
   results(from: number, to: number, name: string): Column {
@@ -116,7 +122,7 @@ export class Sums implements Accumulator {
     const { usual, rare } = this;
     const digitsByRow = new Map<number, string>();
     for (let row = 0, group = from; group < to; row++, group++) {
-      const count = usual[group * USUAL_WIDTH + ROWS] - rare[group * RARE_WIDTH + MISSING];
+      const count = this.countOf(group);
       const divisor = name === 'mean' ? count : 1;
       const high = rare[group * RARE_WIDTH + HIGH];
       const low = rare[group * RARE_WIDTH + LOW];
@@ -130,14 +136,21 @@ export class Sums implements Accumulator {
     return columnOfNumbers(values, digitsByRow);
   }
 
-  /** The usual case, in which one division rounds rightly. It gives up at a sum of over 15 digits, or of no rows. */
+  /** The usual case, in which one division rounds rightly. It gives up at a sum of over 15 digits. */
   private divideShortSums(from: number, values: Float64Array, isMean: boolean): boolean {
     const { usual } = this;
-    for (let row = 0, at = from * USUAL_WIDTH; row < values.length; row++, at += USUAL_WIDTH) {
-      if (Math.abs(usual[at + BILLIONTHS]) >= DIGITS_LIMIT || usual[at + ROWS] === 0) return false;
-      values[row] = usual[at + BILLIONTHS] / (isMean ? BILLION * usual[at + ROWS] : BILLION);
+    for (let row = 0; row < values.length; row++) {
+      const billionths = usual[(from + row) * USUAL_WIDTH + BILLIONTHS];
+      const count = this.countOf(from + row);
+      if (Math.abs(billionths) >= DIGITS_LIMIT) return false;
+      values[row] = count === 0 ? Number.NaN : billionths / (isMean ? BILLION * count : BILLION);
     }
     return true;
+  }
+
+  /** How many of a group's cells have a value. */
+  private countOf(group: number): number {
+    return this.usual[group * USUAL_WIDTH + ROWS] - (this.missing.length > 0 ? this.missing[group] : 0);
   }
 
   private addPiece(groups: Int32Array, values: Float64Array): void {
@@ -152,14 +165,13 @@ export class Sums implements Accumulator {
 
   /** Missing cells, and values of a million or more or with many decimals. So far they were added as zero. */
   private addUnusual(groups: Int32Array, values: Float64Array): void {
-    this.reserveRare();
-    const { billionths } = this.kernel;
-    for (let row = 0; row < groups.length; row++) {
-      const value = values[row];
-      const group = groups[row];
-      if (billionths[row] !== 0 || value === 0) continue;
+    const rows = this.kernel.unusualRows(groups.length);
+    for (let i = 0; i < rows.length; i++) {
+      const value = values[rows[i]];
+      const group = groups[rows[i]];
       if (Number.isNaN(value)) {
-        this.rare[group * RARE_WIDTH + MISSING]++;
+        if (this.missing.length === 0) this.reserveMissing();
+        this.missing[group]++;
         continue;
       }
       const scale = finestScale(value);
@@ -192,7 +204,18 @@ export class Sums implements Accumulator {
     rare[group * RARE_WIDTH + LOW] += before - (sum - added) + (value - added);
   }
 
+  private reserveMissing(): void {
+    this.missing = withRoom(this.missing, this.usual.length / USUAL_WIDTH);
+  }
+
   private reserveRare(): void {
     this.rare = withRoom(this.rare, (this.usual.length / USUAL_WIDTH) * RARE_WIDTH);
+  }
+}
+
+/** Copies each run of `width` numbers to the start of the next `stride`. */
+function spread(source: Float64Array, width: number, target: Float64Array, stride: number): void {
+  for (let from = 0, to = 0; from < source.length; from += width, to += stride) {
+    for (let i = 0; i < width; i++) target[to + i] = source[from + i];
   }
 }

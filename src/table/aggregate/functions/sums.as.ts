@@ -6,7 +6,8 @@ export const CARRY_LIMIT: f64 = 4e15;
 export const MAX_ROWS = 2048;
 export const GROUPS = memory.data(MAX_ROWS * 4, 16);
 export const VALUES = memory.data(MAX_ROWS * 8, 16);
-export const BILLIONTHS = memory.data(MAX_ROWS * 8, 16);
+const BILLIONTHS = memory.data(MAX_ROWS * 8, 16);
+export const UNUSUAL = memory.data(MAX_ROWS * 4, 16);
 
 export function stateAddress(): usize {
   return (__heap_base + 63) & ~63;
@@ -27,6 +28,16 @@ export function toBillionths(rows: usize): bool {
     allUsual = v128.and(allUsual, isUsual);
   }
   return i64x2.all_true(allUsual);
+}
+
+/** Lists in UNUSUAL the rows that `toBillionths` gave zero in place of their values, and says how many they are. */
+export function listUnusual(rows: usize): usize {
+  let count: usize = 0;
+  for (let row: usize = 0; row < rows; row++) {
+    store<usize>(count << 2, row, UNUSUAL);
+    count += usize(load<f64>(row << 3, BILLIONTHS) === 0) & usize(load<f64>(row << 3, VALUES) !== 0);
+  }
+  return count;
 }
 
 /** Reads each row's group in a loop with no store and no branch, so that the cache misses overlap. */
