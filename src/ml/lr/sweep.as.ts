@@ -68,9 +68,11 @@ function multiplySparse<Id, Code>(
       even += valueAt<Code>(codes, levels, 2) * load<f64>(weights + (idAt<Id>(ids, 2) << 3));
       odd += valueAt<Code>(codes, levels, 3) * load<f64>(weights + (idAt<Id>(ids, 3) << 3));
     }
-    for (; left > 0; left--, ids += sizeof<Id>(), codes += sizeof<Code>()) {
-      even += valueAt<Code>(codes, levels, 0) * load<f64>(weights + (idAt<Id>(ids, 0) << 3));
-    }
+    if (left > 0) even += valueAt<Code>(codes, levels, 0) * load<f64>(weights + (idAt<Id>(ids, 0) << 3));
+    if (left > 1) odd += valueAt<Code>(codes, levels, 1) * load<f64>(weights + (idAt<Id>(ids, 1) << 3));
+    if (left > 2) even += valueAt<Code>(codes, levels, 2) * load<f64>(weights + (idAt<Id>(ids, 2) << 3));
+    ids += left * sizeof<Id>();
+    codes += left * sizeof<Code>();
     store<f64>(perRow, even + odd);
   }
 }
