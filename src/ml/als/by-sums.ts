@@ -8,7 +8,7 @@ import { copyCells } from '../../columns/text-builder.js';
 import { keep, mergeAll } from '../core/blocks.js';
 import { partitionStarts } from '../core/ids.js';
 import { type FactorBlock, firstFactors, pickFactors, sliceFactors } from './factors.js';
-import { addInto, equationLength, type Placed, Solver } from './kernel/solver.js';
+import { addInto, equationLength, type Placed, Solver, squaredErrorFromSums } from './kernel/solver.js';
 import type { Objective } from './parameters.js';
 import type { RatingBlock } from './rating-block.js';
 import type { Iteration, TinySide, TinyView } from './training-set.js';
@@ -41,7 +41,7 @@ export async function* iterateBySums(
 }
 
 async function step(
-  { isUsers, ids, largeBlocks, views }: TinySide,
+  { isUsers, ids, largeBlocks, views, sumOfSquares }: TinySide,
   objective: Objective,
   tiny: Float32Array | undefined,
 ): Promise<{ next: Float32Array; squaredError: number }> {
@@ -53,7 +53,8 @@ async function step(
   const next = Solver.use({ ...objective, forUsers: isUsers }, (solver) =>
     solver.read(solver.solveEquations(equations)),
   );
-  return { next, squaredError };
+  if (tiny === undefined || objective.implicit) return { next, squaredError };
+  return { next, squaredError: squaredErrorFromSums(equations, tiny, objective.rank, sumOfSquares) };
 }
 
 /** Keeps the large side's factors that follow from `source`, to go with `tiny`. */
@@ -89,7 +90,8 @@ export function sumBlock(
 ): [Sums] {
   return Solver.use(objective, (solver) => {
     const large = tiny ? solveLarge(solver, tiny, block, view) : solver.place(firstFactors(block.rowIds, objective));
-    const placedTiny = tiny && solver.place(tiny);
+    // Implicit feedback weighs its equations, so they do not tell its plain error.
+    const placedTiny = tiny && objective.implicit && solver.place(tiny);
     let squaredError = 0;
     // By the tiny side the rows are long, which makes this cheaper than by the block's own.
     const equations = solver.sumEquations(view.windows, large, () => {

@@ -240,7 +240,10 @@ export class ALSModel {
     }
     const plan: ListPlan = { rank, width: this.widthFor(top), ...this.limits() };
     const recommend = rare ? bound(recommendAndWatch, plan, rare) : bound(recommendTo, plan);
-    return chosen.zipPartitions<CountedItems, Lists>(this.allItems(minRatings), recommend).named('recommend');
+    return chosen
+      .zipPartitions<CountedItems, Lists>(this.allItems(minRatings), recommend)
+      .named('recommend')
+      .setName('recommend');
   }
 
   private everyUser(includeSeen: boolean): RDD<ChosenUsers> {

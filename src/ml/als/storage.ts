@@ -1,4 +1,4 @@
-// The saved form of a model, as laid out in docs/als.md.
+// The saved form of a model, as laid out in docs/stored-formats.md.
 
 import { bound } from '../../closure/bound.js';
 import type { TextColumn } from '../../columns/column-batch.js';

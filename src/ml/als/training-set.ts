@@ -40,6 +40,8 @@ export interface TinySide {
   readonly ids: TextColumn;
   readonly largeBlocks: RDD<RatingBlock>;
   readonly views: RDD<TinyView>;
+  /** Of all the ratings. */
+  readonly sumOfSquares: number;
 }
 
 /** A block of the large side as the tiny side sees it. */
@@ -55,6 +57,7 @@ interface Census {
   readonly entries: number;
   readonly repeats: number;
   readonly sum: number;
+  readonly sumOfSquares: number;
   readonly lowest: number;
   readonly highest: number;
   /** Left out once there are too many for the driver. */
@@ -137,7 +140,7 @@ export class TrainingSet {
       const ids = isUsers ? known : inPartitionOrder(known, this.userBlocks.getNumPartitions());
       const largeBlocks = isUsers ? this.byItem() : this.userBlocks;
       const views = keep(largeBlocks.mapPartitions<TinyView>(bound(viewFromTinySide, ids)).named('transpose'));
-      this.tiny = { isUsers, ids, largeBlocks, views };
+      this.tiny = { isUsers, ids, largeBlocks, views, sumOfSquares: this.census.sumOfSquares };
     }
     return this.tiny;
   }
@@ -177,14 +180,15 @@ function takeCensus(blocks: RDD<RatingBlock>): Promise<Census> {
 
 export function censusOf(block: RatingBlock): Census {
   const { rowIds, columnIds, columns, values, repeats } = block;
-  const scale = Float64Array.of(0, Infinity, -Infinity);
+  const scale = Float64Array.of(0, Infinity, -Infinity, 0);
   inRuns(values.length, RUN_ENTRIES, (from, to) => addToScale(scale, values, from, to));
-  const [sum, lowest, highest] = scale;
+  const [sum, lowest, highest, sumOfSquares] = scale;
   return {
     rows: rowCount(block),
     entries: columns.length,
     repeats,
     sum,
+    sumOfSquares,
     lowest,
     highest,
     rowIds: ifFew(rowIds),
@@ -192,12 +196,13 @@ export function censusOf(block: RatingBlock): Census {
   };
 }
 
-/** `scale` holds the sum, the lowest and the highest. */
+/** `scale` holds the sum, the lowest, the highest and the sum of squares. */
 function addToScale(scale: Float64Array, values: Float32Array, from: number, to: number): void {
   for (let entry = from; entry < to; entry++) {
     scale[0] += values[entry];
     if (values[entry] < scale[1]) scale[1] = values[entry];
     if (values[entry] > scale[2]) scale[2] = values[entry];
+    scale[3] += values[entry] * values[entry];
   }
 }
 
@@ -208,6 +213,7 @@ export function mergeCensus(left: Census, right: Census): Census {
     entries: left.entries + right.entries,
     repeats: left.repeats + right.repeats,
     sum: left.sum + right.sum,
+    sumOfSquares: left.sumOfSquares + right.sumOfSquares,
     lowest: Math.min(left.lowest, right.lowest),
     highest: Math.max(left.highest, right.highest),
     rowIds: left.rowIds && right.rowIds && ifFew(concatIds([left.rowIds, right.rowIds])),

@@ -1,6 +1,7 @@
 // Online variational Bayes (Hoffman, Blei and Bach), with Spark's updates.
 import { bound } from '../../closure/bound.js';
 import type { Broadcast } from '../../rdd/broadcast.js';
+import { sumOf } from '../core/arrays.js';
 import { keep, mergeAll } from '../core/blocks.js';
 import { rowCount, type SparseRows } from '../core/sparse-rows.js';
 import { selectRows } from './document-block.js';
@@ -17,8 +18,6 @@ interface Evidence {
   /** Σ E[log θ], for each topic. */
   readonly logMixtures: readonly number[];
 }
-
-const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value);
 
 export async function* iterateOnline(training: Training): AsyncGenerator<Round> {
   const { parameters, size, progress } = training;

@@ -1,11 +1,12 @@
-// The saved form of a model, as laid out in docs/lda.md.
+// The saved form of a model, as laid out in docs/stored-formats.md.
 
 import type { TextColumn } from '../../columns/column-batch.js';
-import { cellCount, contiguousText } from '../../columns/columns.js';
+import { contiguousText } from '../../columns/columns.js';
 import { copyCells } from '../../columns/text-builder.js';
 import type { SaveOptions } from '../../rdd/save.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import { respace } from '../../task/workspace.js';
+import { offsetsOf } from '../core/arrays.js';
 import { loadModel, saveModel } from '../core/model-folder.js';
 import type { LDASummary } from './model.js';
 import { strideOf, type Topics } from './topics.js';
@@ -26,7 +27,7 @@ interface StoredTexts {
 
 interface StoredTerms extends StoredTexts {
   readonly lambda: Float32Array;
-  /** Since version 2. */
+  /** Version 1 has none. */
   readonly frequencies: Float32Array;
 }
 
@@ -53,9 +54,7 @@ export function load(sc: SparkContext, path: string): Model {
 
 function storedTexts(texts: TextColumn): StoredTexts {
   const { bytes, ends } = copyCells(texts);
-  const termOffsets = new Int32Array(cellCount(texts) + 1);
-  termOffsets.set(ends, 1);
-  return { termBytes: bytes, termOffsets };
+  return { termBytes: bytes, termOffsets: offsetsOf(ends) };
 }
 
 const textsOf = ({ termBytes, termOffsets }: StoredTexts): TextColumn => contiguousText(termBytes, termOffsets);

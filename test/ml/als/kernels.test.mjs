@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Random } from '../../../dist/src/base/random.js';
-import { equationLength, Solver } from '../../../dist/src/ml/als/kernel/solver.js';
+import { equationLength, Solver, squaredErrorFromSums } from '../../../dist/src/ml/als/kernel/solver.js';
 import { topItems } from '../../../dist/src/ml/als/kernel/top-items.js';
 import * as twins from '../../../dist/src/ml/als/kernel/twins.js';
 import { parametersOf, strideOf } from '../../../dist/src/ml/als/parameters.js';
@@ -151,6 +151,21 @@ test('scores and the squared error equal their twins', () => {
       assertClose(solver.predict(placed), scores, 1e-5);
       assertClose([solver.squaredError(placed)], [twins.dot(errors, errors)], 1e-5);
     });
+  });
+});
+
+test('summed equations give the squared error of explicit ratings', () => {
+  forProblems({ implicit: false }, ({ objective, rows, columnFactors, start }) => {
+    const { rank } = objective;
+    const errors = rows.flatMap((row, at) =>
+      row.map(([column, rating]) => twins.dot(start[at], columnFactors[column]) - rating),
+    );
+    const ratings = rows.flat().map(([, rating]) => rating);
+    const sums = Solver.use(objective, (solver) =>
+      solver.sumEquations([sparse(rows)], solver.place(flat(columnFactors, rank))),
+    );
+    const error = squaredErrorFromSums(sums, flat(start, rank), rank, twins.dot(ratings, ratings));
+    assertClose([error], [twins.dot(errors, errors)], 1e-6);
   });
 });
 

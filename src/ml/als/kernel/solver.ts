@@ -143,15 +143,38 @@ export class Solver {
     inRuns(this.rows, RUN_ROWS, (from, to) => {
       sum += this.kernel.squaredError(from, to, rowFactors.address);
     });
-    if (Number.isFinite(sum)) return sum;
-    throw new TsparkError('The factors grew beyond single precision', {
-      remedy: 'Scale the ratings down, lower alpha, or raise lambda.',
-    });
+    return checkedError(sum);
   }
 
   private roomFor(count: number): Placed {
     return { address: this.workspace.allocate((count + LANES) * this.factorBytes), count };
   }
+}
+
+/** Σ(r − x·y)² = Σr² − 2 b·y + yᵀAy, over each factor y and its equation. It spares explicit ratings a pass. */
+export function squaredErrorFromSums(
+  equations: Float64Array,
+  factors: Float32Array,
+  rank: number,
+  sumOfSquares: number,
+): number {
+  const stride = strideOf(rank);
+  let sum = sumOfSquares;
+  for (let y = 0, a = 0; y < factors.length; y += stride, a += equationLength(rank)) {
+    for (let i = 0; i < rank; i++) {
+      let half = (equations[a + i * stride + i] * factors[y + i]) / 2 - equations[a + stride * stride + i];
+      for (let j = 0; j < i; j++) half += equations[a + i * stride + j] * factors[y + j];
+      sum += 2 * half * factors[y + i];
+    }
+  }
+  return Math.max(0, checkedError(sum));
+}
+
+function checkedError(sum: number): number {
+  if (Number.isFinite(sum)) return sum;
+  throw new TsparkError('The factors grew beyond single precision', {
+    remedy: 'Scale the ratings down, lower alpha, or raise lambda.',
+  });
 }
 
 function fullSquare(lowerTriangle: Float64Array, stride: number): Float32Array {
