@@ -56,8 +56,14 @@ export interface StageRun {
 
 export type StageOutput =
   | { readonly kind: 'shuffle'; readonly shuffleId: number; readonly numPartitions: number }
-  /** With `streaming`, tasks run only a little ahead of `accept`, so a slow reader does not fill the disk. */
-  | { readonly kind: 'result'; readonly streaming: boolean };
+  | ({ readonly kind: 'result' } & Delivery);
+
+export interface Delivery {
+  /** Tasks run only a little ahead of `accept`, so a slow reader does not fill the disk. */
+  readonly streaming?: boolean;
+  /** A block need only last until the next is asked for. Gigabytes of new buffers would keep the collector busy. */
+  readonly lends?: boolean;
+}
 
 export interface TaskDescription {
   readonly partition: number;

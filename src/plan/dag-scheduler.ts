@@ -2,7 +2,7 @@
 import { TsparkError } from '../base/errors.js';
 import type { EventBus } from '../events/event-bus.js';
 import { addMetrics, emptyMetrics, type RddInfo, type StageInfo } from '../events/events.js';
-import { type Backend, InputLost, type StageOutput, TaskFailed, type TaskOutcome } from './backend.js';
+import { type Backend, type Delivery, InputLost, type StageOutput, TaskFailed, type TaskOutcome } from './backend.js';
 import * as driverJobs from './driver-job.js';
 import { Doubt } from './guess.js';
 import { jobFailure } from './job-failure.js';
@@ -20,7 +20,7 @@ export interface JobRequest {
   readonly last: Lineage;
   readonly partitions: readonly number[];
   readonly minor: boolean;
-  readonly streaming: boolean;
+  readonly delivery: Delivery;
   readonly signal?: AbortSignal;
   /** Takes each partition's blocks, in the order of `partitions`. */
   consume(outcome: TaskOutcome): void | Promise<void>;
@@ -114,11 +114,11 @@ export class DagScheduler {
     }
   }
 
-  private resultStage({ last, partitions, streaming, consume }: JobRequest): Stage {
+  private resultStage({ last, partitions, delivery, consume }: JobRequest): Stage {
     let accepted = 0;
     return {
       last,
-      output: { kind: 'result', streaming },
+      output: { kind: 'result', ...delivery },
       attempts: 0,
       missingPartitions: () => partitions.slice(accepted),
       accept: (outcome) => {

@@ -11,9 +11,10 @@ export class LocalIterator<T> implements AsyncIterableIterator<T> {
   private wakeReaders: (() => void)[] = [];
   private wakeJob: () => void = () => {};
 
-  constructor(rdd: RDD<T>, action = 'toLocalIterator') {
+  /** With `lends`, a record's bytes last only until the next record is asked for. */
+  constructor(rdd: RDD<T>, action = 'toLocalIterator', { lends = false } = {}) {
     const { signal } = this.controller;
-    runAction(action, rdd, (batch) => this.offer(batch), { streaming: true, signal })
+    runAction(action, rdd, (batch) => this.offer(batch), { delivery: { streaming: true, lends }, signal })
       .catch((error) => {
         if (!signal.aborted) this.failure = { error };
       })

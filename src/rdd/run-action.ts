@@ -4,6 +4,7 @@ import { TsparkError } from '../base/errors.js';
 import { formatBytes } from '../base/units.js';
 import { decode } from '../codec/codec.js';
 import type { Settings } from '../conf/settings.js';
+import type { Delivery } from '../plan/backend.js';
 import { indicesBetween } from '../plan/parallelism.js';
 import { estimateSize } from '../records/estimate-size.js';
 import { isMinor } from './call-scope.js';
@@ -16,7 +17,7 @@ const COLLECTABLE_SHARE = 0.6;
 
 interface ActionOptions {
   readonly partitions?: readonly number[];
-  readonly streaming?: boolean;
+  readonly delivery?: Delivery;
   readonly signal?: AbortSignal;
 }
 
@@ -25,7 +26,7 @@ export async function runAction<T>(
   name: string,
   rdd: RDD<T>,
   consume: (batch: T[], bytes: number) => void | Promise<void>,
-  { partitions = indicesBetween(0, rdd.getNumPartitions()), streaming = false, signal }: ActionOptions = {},
+  { partitions = indicesBetween(0, rdd.getNumPartitions()), delivery = {}, signal }: ActionOptions = {},
 ): Promise<void> {
   const { engine } = rdd.context;
   if (engine.isStopped) throw new TsparkError(`Cannot run ${name}: the SparkContext has been stopped`);
@@ -33,7 +34,7 @@ export async function runAction<T>(
     last: narrow(name, [rdd], operator(encodeResults)).lineage,
     partitions,
     minor: isMinor(),
-    streaming,
+    delivery,
     signal,
     consume: async ({ blocks }) => {
       for (const block of blocks) await consume(decode(block) as T[], block.length);

@@ -54,7 +54,7 @@ export async function saveChunks(
     return savePieces(
       sc,
       destination,
-      withHeader(startOf({ header, codec }), new LocalIterator(pieces, pieces.lineage.operatorName)),
+      withHeader(startOf({ header, codec }), new LocalIterator(pieces, pieces.lineage.operatorName, { lends: true })),
     );
   }
   await commitFolder(sc, destination, async (folder) => {

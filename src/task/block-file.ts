@@ -87,8 +87,9 @@ export class BlockFileWriter {
   }
 }
 
-/** The blocks whose frames lie between two offsets, each in a buffer of its own and 8-aligned. */
-export function* readBlocks(path: string, start: number, end: number): Generator<Uint8Array> {
+/** The blocks whose frames lie between two offsets, 8-aligned. Each has a buffer of its own, unless it is only lent. */
+export function* readBlocks(path: string, start: number, end: number, lends = false): Generator<Uint8Array> {
+  let lent: Uint8Array = new Uint8Array(0);
   for (let position = start; position < end; ) {
     // No descriptor stays open across a yield, because a reader that stops early would leak it.
     const fd = openForReading(path);
@@ -97,7 +98,8 @@ export function* readBlocks(path: string, start: number, end: number): Generator
       const length = readFully(fd, header, position) === FRAME_HEADER_BYTES ? header.readUInt32LE(0) : Infinity;
       position += FRAME_HEADER_BYTES;
       if (position + length > end) throw new DamagedBlockFile(path, 'is cut short');
-      block = Buffer.allocUnsafeSlow(length);
+      if (lends && lent.length < length) lent = Buffer.allocUnsafeSlow(2 * length);
+      block = lends ? lent.subarray(0, length) : Buffer.allocUnsafeSlow(length);
       if (readFully(fd, block, position) < length || checksum(block) !== header.readUInt32LE(4)) {
         throw new DamagedBlockFile(path, 'fails its checksum');
       }

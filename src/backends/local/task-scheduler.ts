@@ -141,7 +141,8 @@ export class TaskScheduler {
     return {
       accept: () => {
         if (output.kind === 'inline') return { partition, report, blocks: output.blocks };
-        if (output.kind === 'file') return { partition, report, blocks: readBlocks(path, 0, output.bytes) };
+        const lends = run.output.kind === 'result' && run.output.lends;
+        if (output.kind === 'file') return { partition, report, blocks: readBlocks(path, 0, output.bytes, lends) };
         if (run.output.kind === 'shuffle')
           this.parts.mapOutputs.add(run.output.shuffleId, partition, { taskId: id, ...output.index });
         ownsFile = false;

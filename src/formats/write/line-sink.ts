@@ -36,7 +36,7 @@ export async function writeLines(
   const isStreamed = (destination.kind === 'file' || destination.kind === 'stream') && !codecNamedBy(destination);
   if (sharing === rdd && isStreamed && header !== undefined && (format === 'csv' || format === 'tsv')) {
     const pieces = rdd.mapPartitions(bound(abridged.formatAbridged, format === 'tsv' ? '\t' : ','));
-    const lines = abridged.expand(new iterators.LocalIterator(pieces, 'writeTable'));
+    const lines = abridged.expand(new iterators.LocalIterator(pieces, 'writeTable', { lends: true }));
     return savePieces(sc, destination, withHeader(header, lines));
   }
   return saveChunks(rdd.mapPartitions<Chunk>(bound(formatBatches, layout)).named('writeTable'), destination, header);
