@@ -1,10 +1,21 @@
 import type { Column, ColumnBatch, ListColumn, NumberColumn, TextColumn } from './column-batch.js';
 
+/** Well under the longest string that V8 can make. */
+const MOST_JOINED_CHARACTERS = 2 ** 27;
+
 export function textColumn(cells: readonly string[]): TextColumn {
   const offsets = new Int32Array(cells.length + 1);
-  for (let row = 0; row < cells.length; row++) offsets[row + 1] = offsets[row] + Buffer.byteLength(cells[row]);
+  for (let row = 0; row < cells.length; row++) offsets[row + 1] = offsets[row] + cells[row].length;
+  // Encoding the cells as one string is many times faster than one by one.
+  const joined = offsets[cells.length] <= MOST_JOINED_CHARACTERS ? cells.join('') : '';
+  const size = Buffer.byteLength(joined);
+  if (size !== offsets[cells.length]) {
+    for (let row = 0; row < cells.length; row++) offsets[row + 1] = offsets[row] + Buffer.byteLength(cells[row]);
+  }
   const bytes = Buffer.alloc(offsets[cells.length]);
-  for (let row = 0; row < cells.length; row++) bytes.write(cells[row], offsets[row]);
+  // The sizes differ if two cells have joined their halves of a surrogate pair.
+  if (size === bytes.length) bytes.write(joined);
+  else for (let row = 0; row < cells.length; row++) bytes.write(cells[row], offsets[row]);
   return contiguousText(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length), offsets);
 }
 
@@ -34,6 +45,12 @@ export function numberColumn(values: ArrayLike<number>): NumberColumn {
 export function batchOf(columns: readonly Column[]): ColumnBatch {
   return { length: cellCount(columns[0]), columns };
 }
+
+/** A batch of one row, such as a header. */
+export const rowOfTexts = (cells: readonly string[]): ColumnBatch => ({
+  length: 1,
+  columns: cells.map((cell) => textColumn([cell])),
+});
 
 export function cellCount(column: Column): number {
   if (column.type === 'text') return column.starts.length;

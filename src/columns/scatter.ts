@@ -53,8 +53,13 @@ export function* scatter(
 export function scatteredBytes(column: Column): number {
   if (column.type === 'number') return 8 * column.values.length;
   if (column.type === 'list') return 8 * cellCount(column) + scatteredBytes(itemsOf(column));
-  const { starts, ends } = column;
-  let bytes = starts.length;
+  return column.starts.length + bytesOfCells(column);
+}
+
+function bytesOfCells({ starts, ends }: TextColumn): number {
+  const liesEndToEnd = starts.length > 0 && ends.buffer === starts.buffer && ends.byteOffset === starts.byteOffset + 4;
+  if (liesEndToEnd) return ends[ends.length - 1] - starts[0];
+  let bytes = 0;
   for (let row = 0; row < starts.length; row++) bytes += ends[row] - starts[row];
   return bytes;
 }

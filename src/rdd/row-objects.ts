@@ -1,8 +1,8 @@
 import type { Chunk } from '../base/byte-buffer.js';
 import { bound } from '../closure/bound.js';
 import type { Column, ColumnBatch } from '../columns/column-batch.js';
+import { textColumn } from '../columns/columns.js';
 import type { ColumnRequest, ReadOptions } from '../formats/read-options.js';
-import * as cells from '../formats/write/cells.js';
 import * as records from '../formats/write/records.js';
 import { type Property, type RowSource, scanOnce, withSource } from './compiler/sources.js';
 import { CellDecoder } from './compiler/text-cells.js';
@@ -65,7 +65,7 @@ export function formatColumns(
       const textAt = (place: number): Column => {
         if (columns[place]?.type === 'text') return columns[place];
         const valueAt = place < 0 ? () => null : cellReader(columns[place], properties[place].type);
-        return cells.textColumnOf(Array.from({ length }, (_, row) => records.cellTextOf(valueAt(row))));
+        return textColumn(Array.from({ length }, (_, row) => records.cellTextOf(valueAt(row))));
       };
       yield { length, columns: places.map(textAt) };
     }

@@ -1,5 +1,5 @@
 import { type ByteBuffer, viewOf } from '../../base/byte-buffer.js';
-import type { Column, ColumnBatch, TextColumn } from '../../columns/column-batch.js';
+import type { Column, TextColumn } from '../../columns/column-batch.js';
 import { writeDouble } from './numbers.js';
 import { shortestSingle } from './singles.js';
 
@@ -36,24 +36,4 @@ export class Cells {
   writeNumber(out: ByteBuffer, row: number): void {
     writeDouble(out, this.isSingle ? shortestSingle(this.values[row]) : this.values[row]);
   }
-}
-
-/** A batch of text columns from rows of strings. For headers and users' records, not for bulk data. */
-export function batchOfTexts(rows: readonly (readonly string[])[], width: number): ColumnBatch {
-  const columns = Array.from({ length: width }, (_, index) => textColumnOf(rows.map((row) => row[index])));
-  return { length: rows.length, columns };
-}
-
-export function textColumnOf(texts: readonly string[]): TextColumn {
-  const joined = texts.join('\n');
-  const bytes = Buffer.from(joined);
-  const isAscii = bytes.length === joined.length;
-  const starts = new Int32Array(texts.length);
-  const ends = new Int32Array(texts.length);
-  for (let row = 0, at = 0; row < texts.length; row++) {
-    starts[row] = at;
-    ends[row] = at + (isAscii ? texts[row].length : Buffer.byteLength(texts[row]));
-    at = ends[row] + 1;
-  }
-  return { type: 'text', bytes, starts, ends };
 }

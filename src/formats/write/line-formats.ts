@@ -1,10 +1,10 @@
 import type { Chunk } from '../../base/byte-buffer.js';
 import type { ColumnBatch } from '../../columns/column-batch.js';
+import { rowOfTexts } from '../../columns/columns.js';
 import { DelimitedWriter } from '../csv/writer.js';
 import * as writerKernel from '../csv/writer-kernel.js';
 import * as json from '../json/writer.js';
 import type { ColumnType } from '../table.js';
-import { batchOfTexts } from './cells.js';
 import { formatRows, type RowWriter } from './row-writer.js';
 
 /** The formats in which each row can be written without knowing the others. */
@@ -26,7 +26,7 @@ export function formatBatches({ format, names, types }: LineLayout, batches: Ite
 /** What each file of the format starts with. */
 export function headerOf(format: LineFormat, names: readonly string[]): Uint8Array | undefined {
   if (format === 'jsonl' || names.length === 0) return undefined;
-  const [{ bytes }] = formatRows([batchOfTexts([names], names.length)], rowWriterOf(format, names));
+  const [{ bytes }] = formatRows([rowOfTexts(names)], rowWriterOf(format, names));
   return format === 'excel' ? Buffer.concat([BYTE_ORDER_MARK, bytes]) : bytes;
 }
 

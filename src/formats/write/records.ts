@@ -4,9 +4,9 @@ import { CHUNK_BYTES, type Chunk } from '../../base/byte-buffer.js';
 import { TsparkError } from '../../base/errors.js';
 import { closestTo } from '../../base/spelling.js';
 import type { Column, ColumnBatch } from '../../columns/column-batch.js';
+import { textColumn } from '../../columns/columns.js';
 import { DelimitedWriter } from '../csv/writer.js';
 import * as writerKernel from '../csv/writer-kernel.js';
-import { textColumnOf } from './cells.js';
 import { formatRows } from './row-writer.js';
 
 /** So few that the rows' strings die young. */
@@ -95,7 +95,7 @@ function charactersIn(row: readonly Cell[]): number {
 function batchOfCells(rows: readonly (readonly Cell[])[]): ColumnBatch {
   const columns = rows[0].map((_, index): Column => {
     const cells = rows.map((row) => row[index]);
-    if (!cells.every((cell) => typeof cell === 'number' || cell === '')) return textColumnOf(cells.map(cellTextOf));
+    if (!cells.every((cell) => typeof cell === 'number' || cell === '')) return textColumn(cells.map(cellTextOf));
     return { type: 'number', values: new Float64Array(cells.map((cell) => (cell === '' ? Number.NaN : cell))) };
   });
   return { length: rows.length, columns };

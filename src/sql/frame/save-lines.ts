@@ -4,10 +4,9 @@ import { randomUUID } from 'node:crypto';
 import type { Chunk } from '../../base/byte-buffer.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
-import { cellText, sliceBatch } from '../../columns/columns.js';
+import { cellText, rowOfTexts, sliceBatch } from '../../columns/columns.js';
 import { formatDelimited } from '../../formats/csv/writer-kernel.js';
 import { type Table, typesOf } from '../../formats/table.js';
-import { batchOfTexts } from '../../formats/write/cells.js';
 import { formatBatches, type LineLayout } from '../../formats/write/line-formats.js';
 import { commitFolder, commitPart, type StagedFolder, stageFolder } from '../../fs/commit.js';
 import { childOf, partName } from '../../fs/names.js';
@@ -130,8 +129,7 @@ function* chunksOf(
   if (format === 'json') return yield* formatBatches({ format: 'jsonl', names, types }, batches);
   if (format === 'csv') {
     if (header)
-      for (const { bytes } of [...formatDelimited(delimiter, [batchOfTexts([names], names.length)])])
-        yield { bytes, records: 0 };
+      for (const { bytes } of [...formatDelimited(delimiter, [rowOfTexts(names)])]) yield { bytes, records: 0 };
     return yield* formatDelimited(delimiter, batches);
   }
   for (const { length, columns } of batches) {
