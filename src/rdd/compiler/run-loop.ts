@@ -63,10 +63,11 @@ export function* runLoop(loop: Loop, { inputs: [input], parts = [], task }: Part
   const given = isBound.map((bound, index) => (bound ? argumentsOf(parts[index])[0] : functionOf(parts[index])));
   const keyBytes = (KEY_SHARE * task.memory.limit) / Math.max(1, loop.keyDictionaries);
   let { code } = loop;
+  let lookup: Lookup | undefined;
   if (join !== undefined) {
     const table = broadcastTable(argumentsOf(parts[join.link])[2] as Broadcast<Uint8Array[]>);
-    // The next task is likely to look up the same keys.
-    given[join.link] = keptForStage(table, () => new Lookup(table, keyBytes));
+    lookup = Lookup.take(table, keyBytes);
+    given[join.link] = lookup;
     if (table.isUnique) code = join.codeForOneMatch;
   }
   const [load, prefetch, step] = generated<[Load, Prefetch, Step]>(code, loop.identity);
@@ -83,6 +84,7 @@ export function* runLoop(loop: Loop, { inputs: [input], parts = [], task }: Part
         yield* sink.ready(batch);
       }
     }
+    lookup?.release();
   }
 
   if (loop.sink === 'combine') {

@@ -61,6 +61,19 @@ console.log(JSON.stringify(seen));`;
   assert.deepEqual(JSON.parse(stdout), new Array(5).fill([first, 2700, 1200]));
 });
 
+test('two loops that take turns on one broadcast join each find their own matches', async () => {
+  const keys = Array.from({ length: 100_000 }, (_, row) => `k${(row * row + 7 * row) % 499},${row}`);
+  const body = `const numbers = sc.parallelize(Array.from({ length: 499 }, (_, n) => ['k' + n, n]), 1);
+const joined = sc.csvFile('keys.csv').map((r) => [r.key, +r.row]).join(numbers);
+// Records of other sizes end their batches at other rows.
+const zipped = joined.map(([key, [row, n]]) => [key, n, 'x'.repeat(row % 900)]).zip(joined.values());
+console.log(await zipped.filter(([[key, n], [, other]]) => key === 'k' + n && n === other).count());`;
+  const cwd = folderWith({ 'keys.csv': `key,row\n${keys.join('\n')}\n` });
+  const { stdout, stderr } = await runJob(body, { cwd, flags: ['--verbose', '--master', 'local[1]'] });
+  assert.match(stderr, /join and values as one loop: .* dictionary of key/);
+  assert.equal(stdout, `${keys.length}\n`);
+});
+
 test('a sort gives what sorting an array gives, whether its records have one shape or not, and fit or not', async () => {
   const body = `const shapes = [
   (i) => ({ key: (i * 7919) % 1000, name: 'n'.repeat(i % 20), flag: i % 2 === 0 }),
