@@ -10,8 +10,8 @@ import { percentileOf, percentileOfStream } from '../../dist/src/table/aggregate
 import { planAggregation } from '../../dist/src/table/aggregate/plan.js';
 import { reduceBlocks } from '../../dist/src/table/aggregate/reduce.js';
 import { addSortKeys, sortAll } from '../../dist/src/table/sort/range-sort.js';
-import { TaskMemoryAccounts } from '../../dist/src/task/task-memory.js';
 import { assertSameGroups, byCodePoint, serialAggregate } from '../support/serial-aggregate.mjs';
+import { taskWith } from '../support/task.mjs';
 
 const MIB = 2 ** 20;
 const [KEY, OTHER_KEY, TEXT, NUMBER] = [0, 1, 2, 3];
@@ -23,21 +23,6 @@ const EVERY_AGGREGATE = [
   ...OF_TEXT.map((name) => ({ name, column: TEXT })),
   ...OF_NUMBERS.map((name) => ({ name, column: NUMBER })),
 ];
-
-function taskWith(limit) {
-  const task = { memory: new TaskMemoryAccounts(limit, () => {}), spills: 0 };
-  task.spillFile = () => {
-    const values = [];
-    const file = { bytes: 0, delete: () => values.splice(0), [Symbol.iterator]: () => values.values() };
-    file.append = (value) => {
-      values.push(value);
-      file.bytes++;
-      task.spills++;
-    };
-    return file;
-  };
-  return task;
-}
 
 /** As the reader gives it: numbers come as text in a batch where a double would lose digits. */
 function columnOf(cells, { as }) {
@@ -141,6 +126,19 @@ test('sums are exact in decimal, and long integers keep every digit', () => {
   const property = fc.property(fc.array(fc.oneof(long, fc.nat())), (numbers) => {
     const rows = numbers.map((number) => ['', '', '', String(number)]);
     check(rows, [], aggregates, { batchRows: 2, taskBatches: 2 });
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test('sums and means leave out missing cells, whichever tasks meet those or large values', () => {
+  const aggregates = [{ name: 'count' }, ...['sum', 'mean'].map((name) => ({ name, column: NUMBER }))];
+  const cellsOfTasks = [['1.5'], ['', '2.25'], ['', ''], ['7000000.5', '3'], ['', '40000000000000', '-0.125']];
+  // A task's states are as wide as its own cells need, and later tasks bring groups that earlier ones lack.
+  const rowsOfTask = (cells, task) =>
+    Array.from({ length: 120 }, (_, row) => [`k${row % (1 + 7 * task)}`, '', '', cells[row % cells.length]]);
+  const tasks = fc.array(fc.constantFrom(...cellsOfTasks), { minLength: 2, maxLength: 5 });
+  const property = fc.property(tasks, fc.integer({ min: 1, max: 2 }), (cells, partitions) => {
+    check(cells.flatMap(rowsOfTask), [KEY], aggregates, { batchRows: 60, taskBatches: 2, partitions });
   });
   fc.assert(property, { seed: 1 });
 });

@@ -6,13 +6,8 @@ import { emptyBatch } from '../../dist/src/table/join/blocks.js';
 import { joinPartition, routeLeft, routeTable } from '../../dist/src/table/join/partitioned-join.js';
 import { withMarks } from '../../dist/src/table/join/probe.js';
 import { emptyTally, mergeTallies } from '../../dist/src/table/join/tally.js';
-import { TaskMemoryAccounts } from '../../dist/src/task/task-memory.js';
 import { serialJoin } from '../support/serial-join.mjs';
-
-function taskWith(memory) {
-  const spillFile = () => Object.assign([], { append: Array.prototype.push, delete() {} });
-  return { partitionId: 0, memory: new TaskMemoryAccounts(memory, () => {}), spillFile };
-}
+import { taskWith } from '../support/task.mjs';
 
 function* batchesOf(rows, size) {
   for (let from = 0; from < rows.length; from += size) {
