@@ -35,7 +35,8 @@ test('blocks of text keys merge as a Map merges them, whatever their encodings, 
   const property = fc.property(kinds, fc.constantFrom(60_000, 2 ** 28), (kinds, memory) => {
     const entries = kinds.map((kind) => entriesOf(kind, random));
     const expected = new Map();
-    for (const [key, value] of entries.flat()) expected.set(key, expected.has(key) ? merge(expected.get(key), value) : value);
+    for (const [key, value] of entries.flat())
+      expected.set(key, expected.has(key) ? merge(expected.get(key), value) : value);
 
     const blocks = entries.map((pairs) => shredded(pairs.flat()) ?? pairs.flat());
     const task = taskWith(memory);
