@@ -67,7 +67,8 @@ export const cellTextOf = (cell: unknown): string =>
 /** A finite number is left for the writer, which spells it as `String` does, and faster. */
 type Cell = string | number;
 
-const cellOf = (value: unknown): Cell => (Number.isFinite(value) ? (value as number) + 0 : cellTextOf(value));
+const cellOf = (value: unknown): Cell =>
+  typeof value === 'string' ? value : Number.isFinite(value) ? (value as number) + 0 : cellTextOf(value);
 
 function* batchesOf(records: Iterable<unknown>, columns: readonly string[]): Generator<ColumnBatch> {
   const known = new Set(columns);
@@ -93,12 +94,26 @@ function charactersIn(row: readonly Cell[]): number {
 }
 
 function batchOfCells(rows: readonly (readonly Cell[])[]): ColumnBatch {
-  const columns = rows[0].map((_, index): Column => {
-    const cells = rows.map((row) => row[index]);
-    if (!cells.every((cell) => typeof cell === 'number' || cell === '')) return textColumn(cells.map(cellTextOf));
-    return { type: 'number', values: new Float64Array(cells.map((cell) => (cell === '' ? Number.NaN : cell))) };
-  });
-  return { length: rows.length, columns };
+  return { length: rows.length, columns: rows[0].map((_, index) => columnOfCells(rows, index)) };
+}
+
+function columnOfCells(rows: readonly (readonly Cell[])[], index: number): Column {
+  const values = new Float64Array(rows.length);
+  for (let row = 0; row < rows.length; row++) {
+    const cell = rows[row][index];
+    if (typeof cell !== 'number' && cell !== '') return textColumn(textsOfCells(rows, index));
+    values[row] = cell === '' ? Number.NaN : cell;
+  }
+  return { type: 'number', values };
+}
+
+function textsOfCells(rows: readonly (readonly Cell[])[], index: number): string[] {
+  const texts = new Array<string>(rows.length);
+  for (let row = 0; row < rows.length; row++) {
+    const cell = rows[row][index];
+    texts[row] = typeof cell === 'string' ? cell : textOf(cell);
+  }
+  return texts;
 }
 
 /** The usual row, a plain object with just the columns in their order, needs no look-ups by name. */

@@ -3,7 +3,7 @@ import { countOf } from '../../base/units.js';
 import type { Lineage } from '../../plan/lineage.js';
 import type { NumberShape } from './analysis/combining.js';
 import { type KeyUsage, rowIn, type Table, type Usage, usageOf } from './analysis/usage.js';
-import { type Cell, Use } from './analysis/values.js';
+import { type Cell, IS_SPREAD, Use } from './analysis/values.js';
 import type { Chain, Link } from './chain.js';
 import { objectLiteral } from './generate.js';
 import type { LineSource, Property, RowSource } from './sources.js';
@@ -103,13 +103,11 @@ export function readRows(source: RowSource, chain: Chain): Reading {
   return {
     input: source.scan(read),
     links: chain.links,
-    records: usages.map((usage) =>
-      objectLiteral(
-        cellsIn(usage)
-          .filter((cell) => !isPassed(cell, usage))
-          .map(fieldOf),
-      ),
-    ),
+    records: usages.map((usage) => {
+      const fields = cellsIn(usage).filter((cell) => !isPassed(cell, usage));
+      const row = objectLiteral(fields.map(fieldOf));
+      return rowIn(usage.record).escape === IS_SPREAD ? `$tools.spreadable(${row})` : row;
+    }),
     columns,
     keys: keysOf(last, (key) => ({
       columns: decidingColumns(key).map((column) => read.indexOf(column)),

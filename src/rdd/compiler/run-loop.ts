@@ -17,6 +17,7 @@ import { generated } from './generate.js';
 import { Lookup } from './lookup.js';
 import { BatchSink, CombiningSink, FoldingSink, type LoopSink, RecordSink } from './loop-sinks.js';
 import { plainNumbers } from './plain-numbers.js';
+import { spreadable } from './spreadable.js';
 import { CellDecoder, SMALL_DICTIONARY_BYTES, TextCells } from './text-cells.js';
 
 export interface Loop {
@@ -56,7 +57,7 @@ class SplitLine {
   }
 }
 
-const TOOLS = { asIterable, checkPair, checkRecord, checkResult, CellDecoder, plainNumbers, SplitLine };
+const TOOLS = { asIterable, checkPair, checkRecord, checkResult, CellDecoder, plainNumbers, SplitLine, spreadable };
 
 export function* runLoop(loop: Loop, { inputs: [input], parts = [], task }: PartitionInput): Batches {
   const { isBound, textColumns, join } = loop;

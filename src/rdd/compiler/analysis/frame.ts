@@ -9,6 +9,7 @@ import {
   type Container,
   constantOf,
   derivedFrom,
+  IS_SPREAD,
   isNumber,
   knownValue,
   memberOf,
@@ -95,7 +96,7 @@ export class Frame {
       case 'UpdateExpression':
         return this.change(node.argument);
       case 'SpreadElement':
-        return release(this.read(node.argument), 'is spread');
+        return release(this.read(node.argument), IS_SPREAD);
       case 'ArrayExpression': {
         const items = node.elements.map((element) => (element === null ? UNKNOWN : this.read(element)));
         const isPlain = node.elements.every((element) => element !== null && element.type !== 'SpreadElement');
@@ -191,7 +192,7 @@ export class Frame {
       release(this.read(pattern.right));
       this.bind(pattern.left, value.kind === 'primitive' ? release(value) : value);
     } else if (pattern.type === 'RestElement') {
-      this.bind(pattern.argument, release(value, 'is spread'));
+      this.bind(pattern.argument, release(value, IS_SPREAD));
     } else if (pattern.type === 'ObjectPattern') {
       if (value.kind === 'primitive') release(value);
       for (const part of pattern.properties) {

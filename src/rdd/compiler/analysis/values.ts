@@ -55,6 +55,8 @@ export interface Known {
 
 export type Value = { readonly kind: 'unknown' } | Primitive | Container | Row | Line | Known;
 
+export const IS_SPREAD = 'is spread';
+
 export const UNKNOWN: Value = { kind: 'unknown' };
 
 /** Longer rows of parts would cost more to make than they save. */
