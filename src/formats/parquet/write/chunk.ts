@@ -33,6 +33,8 @@ const MOST_DICTIONARY_BYTES = MIB;
 const FEWEST_FOR_A_DICTIONARY = 64;
 /** A dictionary is given up when more than this share of the values so far are distinct. */
 const MOST_DISTINCT = 0.7;
+/** Where only time counts, a dictionary pays only if it is small. */
+const MOST_DISTINCT_IF_TEMPORARY = 0.1;
 
 export class ChunkBuilder {
   private definitions = new Uint8Array(0);
@@ -79,7 +81,9 @@ export class ChunkBuilder {
     const { leaf, cuts, end } = this;
     if (cuts.at(-1) !== end) cuts.push(end);
     const pages = cuts.slice(1).map((to, page) => ({ from: cuts[page], to }));
-    const dictionary = isTemporary && (leaf.width > 0 || this.hasTooManyValues) ? undefined : this.dictionaryOf(pages);
+    const mostDistinct = isTemporary ? MOST_DISTINCT_IF_TEMPORARY : MOST_DISTINCT;
+    const dictionary =
+      isTemporary && (leaf.width > 0 || this.hasTooManyValues) ? undefined : this.dictionaryOf(pages, mostDistinct);
     this.hasTooManyValues = dictionary === undefined;
     [this.end, this.cuts] = [START, [START]];
     const start = sink.position;
@@ -127,6 +131,7 @@ export class ChunkBuilder {
 
   private dictionaryOf(
     pages: readonly { from: Cut; to: Cut }[],
+    mostDistinct: number,
   ): { keys: Values; size: number; ids: Int32Array[] } | undefined {
     const { physical, width } = this.leaf;
     if (physical === Physical.boolean || this.end.value < FEWEST_FOR_A_DICTIONARY) return undefined;
@@ -135,7 +140,7 @@ export class ChunkBuilder {
     for (const { from, to } of pages) {
       ids.push(dictionary.intern(this.cellsBetween(from, to)));
       const isTooLarge = dictionary.keys().bytes.length > MOST_DICTIONARY_BYTES;
-      if (isTooLarge || dictionary.size > MOST_DISTINCT * to.value) return undefined;
+      if (isTooLarge || dictionary.size > mostDistinct * to.value) return undefined;
     }
     const keys = dictionary.keys();
     return { keys: width > 0 ? owned(keys.bytes) : keys, size: dictionary.size, ids };
