@@ -46,18 +46,25 @@ export function reserveMemory(memory: KernelMemory, bytes: number): void {
 /** Kernels read and write whole vectors, which may run this far past the end of an array. */
 const OVERRUN = 32;
 
-/** The next free address, after `bytes` at `address`. The memory is grown to reach it. */
-export function allocate(memory: KernelMemory, address: number, bytes: number): number {
-  const next = 16 * Math.ceil((address + bytes + OVERRUN) / 16);
-  reserveMemory(memory, next);
-  return next;
-}
+/** Lays out the arrays of one call in a kernel's memory, which it grows to hold them. Its methods give their addresses. */
+export class Arena {
+  constructor(
+    private readonly memory: KernelMemory,
+    public nextAddress: number,
+  ) {}
 
-/** Like `allocate`, and copies the array there. */
-export function copyIn(memory: KernelMemory, address: number, array: ArrayBufferView): number {
-  const next = allocate(memory, address, array.byteLength);
-  new Uint8Array(memory.buffer).set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
-  return next;
+  allocate(bytes: number): number {
+    const address = this.nextAddress;
+    this.nextAddress = 16 * Math.ceil((address + bytes + OVERRUN) / 16);
+    reserveMemory(this.memory, this.nextAddress);
+    return address;
+  }
+
+  put({ buffer, byteOffset, byteLength }: ArrayBufferView): number {
+    const address = this.allocate(byteLength);
+    new Uint8Array(this.memory.buffer).set(new Uint8Array(buffer, byteOffset, byteLength), address);
+    return address;
+  }
 }
 
 /** A copy of part of the memory. Unlike `slice`, it does not fill the copy with zeros first. */

@@ -1,6 +1,6 @@
 // The short cut for compound keys whose cells have no byte to escape, which is nearly all.
 import { join } from 'node:path';
-import { allocate, copyIn, copyOut, instantiateKernel, type Kernel } from '../base/kernel.js';
+import { Arena, copyOut, instantiateKernel, type Kernel } from '../base/kernel.js';
 import { MIB } from '../base/units.js';
 import type { TextColumn } from './column-batch.js';
 import { contiguousText } from './columns.js';
@@ -30,37 +30,27 @@ interface Staged {
   readonly cellBytes: number;
 }
 
-class Stage {
+class Stage extends Arena {
   readonly kernel: Kernel<Exports>;
-  private used: number;
 
   constructor() {
     kernel ??= instantiateKernel<Exports>(join(__dirname, 'compound-keys.wasm'));
+    super(kernel.memory, kernel.firstFreeAddress());
     this.kernel = kernel;
-    this.used = kernel.firstFreeAddress();
-  }
-
-  allocate(bytes: number): number {
-    const address = this.used;
-    this.used = allocate(this.kernel.memory, address, bytes);
-    return address;
-  }
-
-  put(array: Uint8Array | Int32Array): number {
-    const address = this.used;
-    this.used = copyIn(this.kernel.memory, address, array);
-    return address;
   }
 
   /** Undefined if the cells lie too far apart, or among them is a byte from `lowest` up to the escape. */
   column(column: TextColumn, lowest: number): Staged | undefined {
     const { kernel } = this;
     const rows = column.starts.length;
-    if (this.used + 8 * rows > MOST_STAGED_BYTES) return undefined;
+    if (this.nextAddress + 8 * rows > MOST_STAGED_BYTES) return undefined;
     const [starts, ends] = [this.put(column.starts), this.put(column.ends)];
     const [from, to] = [kernel.least(rows, starts), kernel.greatest(rows, ends)];
     const cellBytes = kernel.totalLength(rows, starts, ends);
-    if (to - from > MOST_SPREAD * (cellBytes + rows) || this.used + Math.max(to - from, cellBytes) > MOST_STAGED_BYTES)
+    if (
+      to - from > MOST_SPREAD * (cellBytes + rows) ||
+      this.nextAddress + Math.max(to - from, cellBytes) > MOST_STAGED_BYTES
+    )
       return undefined;
     const text = this.put(column.bytes.subarray(from, to));
     return kernel.hasLowByte(text, to - from, lowest) ? undefined : { starts, ends, origin: text - from, cellBytes };

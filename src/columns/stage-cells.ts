@@ -1,4 +1,4 @@
-import { copyIn, type KernelMemory } from '../base/kernel.js';
+import { Arena, type KernelMemory } from '../base/kernel.js';
 import { MIB } from '../base/units.js';
 import type { TextColumn } from './column-batch.js';
 
@@ -11,8 +11,6 @@ export function stageCells(
   address: number,
   { bytes, starts, ends }: TextColumn,
 ): [text: number, starts: number, ends: number] {
-  const endsAt = copyIn(memory, address, starts);
-  const textAt = copyIn(memory, endsAt, ends);
-  copyIn(memory, textAt, bytes);
-  return [textAt, address, endsAt];
+  const arena = new Arena(memory, address);
+  return [arena.put(bytes), arena.put(starts), arena.put(ends)];
 }

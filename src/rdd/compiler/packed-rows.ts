@@ -2,7 +2,7 @@
 // in four; and then its bytes, which for a number are the eight of a double.
 import { join } from 'node:path';
 import { viewOf } from '../../base/byte-buffer.js';
-import { copyOut, instantiateKernel, reserveMemory } from '../../base/kernel.js';
+import { Arena, copyOut, instantiateKernel } from '../../base/kernel.js';
 import type { Column, ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import { contiguousText } from '../../columns/columns.js';
 
@@ -18,37 +18,24 @@ export interface PackedRows {
 }
 
 const LONG = 0xff;
-const OVERRUN = 16;
 
 export class RowPacker {
   private readonly kernel = instantiateKernel<Exports>(join(__dirname, 'packed-rows.wasm'));
-  private free = 0;
 
   /** The rows in `order`, each of which may come only once. */
   pack(batch: ColumnBatch, order: Int32Array): PackedRows {
     const { kernel } = this;
     const columns = batch.columns.map(asBytes);
-    this.free = kernel.firstFreeAddress();
-    const addresses = columns.flatMap(({ bytes, starts, ends }) => [bytes, starts, ends].map((part) => this.put(part)));
-    const [table, rows] = [this.put(Int32Array.from(addresses)), this.put(order)];
-    const offsetsAt = this.allocate(4 * (order.length + 1));
-    const output = this.allocate(columns.reduce((sum, column) => sum + mostBytesOf(column), 0));
+    const arena = new Arena(kernel.memory, kernel.firstFreeAddress());
+    const addresses = columns.flatMap(({ bytes, starts, ends }) =>
+      [bytes, starts, ends].map((part) => arena.put(part)),
+    );
+    const [table, rows] = [arena.put(Int32Array.from(addresses)), arena.put(order)];
+    const offsetsAt = arena.allocate(4 * (order.length + 1));
+    const output = arena.allocate(columns.reduce((sum, column) => sum + mostBytesOf(column), 0));
     kernel.packRows(table, columns.length, rows, order.length, output, offsetsAt);
     const offsets = new Int32Array(copyOut(kernel.memory, offsetsAt, 4 * (order.length + 1)));
     return { bytes: new Uint8Array(copyOut(kernel.memory, output, offsets[order.length])), offsets };
-  }
-
-  private allocate(bytes: number): number {
-    const address = this.free;
-    this.free += OVERRUN * (1 + Math.ceil(bytes / OVERRUN));
-    reserveMemory(this.kernel.memory, this.free);
-    return address;
-  }
-
-  private put({ buffer, byteOffset, byteLength }: ArrayBufferView): number {
-    const address = this.allocate(byteLength);
-    new Uint8Array(this.kernel.memory.buffer, address).set(new Uint8Array(buffer, byteOffset, byteLength));
-    return address;
   }
 }
 

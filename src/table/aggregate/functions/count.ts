@@ -15,7 +15,7 @@ export const count: AggregateDefinition<'count'> = {
   type: countType,
 };
 
-export class RowCounts extends FixedAccumulator implements Accumulator {
+class RowCounts extends FixedAccumulator implements Accumulator {
   constructor() {
     super(1);
   }
@@ -41,7 +41,7 @@ export class RowCounts extends FixedAccumulator implements Accumulator {
 }
 
 /** Counts the cells that are not empty. */
-export class CellCounts extends RowCounts {
+class CellCounts extends RowCounts {
   override add(groups: Int32Array, cells: Column): void {
     const { state } = this;
     const { starts, ends } = cells as TextColumn;

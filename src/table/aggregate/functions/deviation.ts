@@ -29,7 +29,7 @@ export const variance: AggregateDefinition<'var'> = {
 };
 
 /** The sample variance and standard deviation, by Welford's update and Chan's merge. */
-export class Deviations extends FixedAccumulator implements Accumulator {
+class Deviations extends FixedAccumulator implements Accumulator {
   constructor() {
     super(WIDTH);
   }

@@ -36,7 +36,7 @@ export const max: AggregateDefinition<'max'> = {
 };
 
 /** The greatest number of each group, or with a sign of -1 the least. */
-export class Extremes extends FixedAccumulator implements Accumulator {
+class Extremes extends FixedAccumulator implements Accumulator {
   constructor(private readonly sign: 1 | -1) {
     super(WIDTH);
   }

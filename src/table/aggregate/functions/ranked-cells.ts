@@ -1,4 +1,5 @@
 // The least or greatest cell by value, given back as it was written. Each cell travels behind its rank.
+import { viewOf } from '../../../base/byte-buffer.js';
 import type { Column, ColumnBatch, TextColumn } from '../../../columns/column-batch.js';
 import { cellText, contiguousText, withRoom } from '../../../columns/columns.js';
 import { compareCells } from '../../../columns/text-order.js';
@@ -10,8 +11,6 @@ import { ChosenTexts } from './first-last.js';
 /** A rank is the value, what a long integer has beyond it, and a byte that says whether results may be numbers. */
 const [EXCESS_AT, FLAG_AT, RANK_BYTES] = [8, 16, 17];
 const WORD_BYTES = 4;
-
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 export const LEAST_RANKED: AccumulatorKind = { request: AS_TEXT, create: () => new RankedCells(-1) };
 export const GREATEST_RANKED: AccumulatorKind = { request: AS_TEXT, create: () => new RankedCells(1) };

@@ -43,7 +43,7 @@ export const mean: AggregateDefinition<'mean'> = {
 };
 
 /** Gives `sum` and `mean`, and the `count` of rows, which comes with them at no cost. */
-export class Sums implements Accumulator {
+class Sums implements Accumulator {
   private readonly kernel = new SumsKernel();
   private readonly carryLimit = this.kernel.exports.CARRY_LIMIT.value;
   /** What every row touches is kept apart, in the kernel's memory. */
