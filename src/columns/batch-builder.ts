@@ -1,5 +1,6 @@
 import type { Column, ColumnBatch, ListColumn, NumberColumn, TextColumn } from './column-batch.js';
-import { cellCount, gatherColumn, textColumn, withRoom } from './columns.js';
+import { cellCount, gatherColumn, withRoom } from './columns.js';
+import { textOfNumbers } from './number-text.js';
 import { TextBuilder } from './text-builder.js';
 import { rowNumbers } from './text-order.js';
 
@@ -48,13 +49,13 @@ class ColumnBuilder {
   append(column: Column, rows: Int32Array, from: number, to: number): void {
     // A column of numbers comes as numeric text in the batches where a double would lose digits.
     if (this.type === 'number' && column.type === 'text') {
-      this.appendText(numbersAsText(this.values.subarray(0, this.length)), rowNumbers(this.length), 0, this.length);
+      this.appendText(textOfNumbers(this.values.subarray(0, this.length)), rowNumbers(this.length), 0, this.length);
       this.type = 'text';
     }
     if (column.type === 'text') this.appendText(column, rows, from, to);
     else if (column.type === 'list') this.appendLists(gatherColumn(column, rows.subarray(from, to)) as ListColumn);
     else if (this.type === 'number') this.appendNumbers(column, rows, from, to);
-    else this.appendText(numbersAsText(column.values), rows, from, to);
+    else this.appendText(textOfNumbers(column.values), rows, from, to);
     this.length += to - from;
   }
 
@@ -81,8 +82,4 @@ class ColumnBuilder {
     for (let i = 1; i < offsets.length; i++) this.listOffsets[this.length + i] = this.text.length + offsets[i];
     this.appendText(items, rowNumbers(cellCount(items)), 0, cellCount(items));
   }
-}
-
-function numbersAsText(values: Iterable<number>): TextColumn {
-  return { ...textColumn(Array.from(values, (value) => (Number.isNaN(value) ? '' : String(value)))), numeric: true };
 }

@@ -31,26 +31,23 @@ export function positionalNames(width: number): string[] {
 
 /** A blank name becomes its position's, and a repeated one gets `_2`, `_3`, …. */
 export function distinctNames(header: readonly string[]): string[] {
-  const written = new Set(header);
-  const given = new Set<string>();
-  return header.map((cell, index) => {
-    const base = cell.trim() || `c${index + 1}`;
-    let name = base;
-    for (let copy = 2; given.has(name) || (name !== cell && written.has(name)); copy++) name = `${base}_${copy}`;
-    given.add(name);
-    return name;
-  });
+  const wanted = header.map((cell, index) => cell.trim() || `c${index + 1}`);
+  return withoutRepeats(wanted, undefined, header);
 }
 
-/** A second `a` becomes `a_2`. Names are the same if `spell` makes them so. */
-export function withoutRepeats(names: readonly string[], spell = (name: string): string => name): string[] {
-  const written = new Set(names.map(spell));
+/** A second `a` becomes `a_2`, and no column takes a name that was `written` for another. `spell` says which are equal. */
+export function withoutRepeats(
+  names: readonly string[],
+  spell = (name: string): string => name,
+  written = names,
+): string[] {
+  const reserved = new Set(written.map(spell));
   const given = new Set<string>();
-  return names.map((name) => {
+  return names.map((name, index) => {
+    const isTaken = (other: string): boolean =>
+      given.has(spell(other)) || (other !== written[index] && reserved.has(spell(other)));
     let unique = name;
-    for (let copy = 2; given.has(spell(unique)) || (unique !== name && written.has(spell(unique))); copy++) {
-      unique = `${name}_${copy}`;
-    }
+    for (let copy = 2; isTaken(unique); copy++) unique = `${name}_${copy}`;
     given.add(spell(unique));
     return unique;
   });

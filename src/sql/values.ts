@@ -2,9 +2,9 @@
 
 import { TsparkError } from '../base/errors.js';
 import { type DataType, isVector, nameOfType, type TypedField } from '../columns/data-types.js';
+import { shortestSingle } from '../columns/singles.js';
 import { Vector } from '../columns/vectors.js';
 import { PLAIN_NUMBER } from '../formats/cells/numbers.js';
-import { shortestSingle } from '../formats/write/singles.js';
 import { show } from '../rdd/checks.js';
 import { INTEGER_BITS } from './expressions/types.js';
 

@@ -5,8 +5,8 @@ import { copyOut, instantiateKernel, type Kernel, reserveMemory } from '../../ba
 import { KIB, MIB } from '../../base/units.js';
 import type { Column, ColumnBatch } from '../../columns/column-batch.js';
 import { sliceColumn } from '../../columns/columns.js';
+import { textOfNumbers } from '../../columns/number-text.js';
 import { Cells } from '../write/cells.js';
-import { textOfNumbers } from '../write/numbers.js';
 import { formatRows } from '../write/row-writer.js';
 import { needNoEscapes, writePlainList } from './plain-lists.js';
 import { DelimitedWriter, writeList } from './writer.js';

@@ -3,12 +3,12 @@ import { TsparkError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch, NumberColumn, TextColumn } from '../../columns/column-batch.js';
 import { cellText } from '../../columns/columns.js';
+import { writeDouble } from '../../columns/number-text.js';
 import { outputOf, type SaveOptions, saveChunks } from '../../rdd/save.js';
 import type { SparkContext } from '../../rdd/spark-context.js';
 import { shown } from '../cells/convert.js';
 import type { ColumnRequest } from '../read-options.js';
 import type { Table } from '../table.js';
-import { writeDouble } from '../write/numbers.js';
 
 const PAIR = /^(\d+|qid):[-+.\w]+$/;
 

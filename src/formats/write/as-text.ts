@@ -1,10 +1,10 @@
 import { ByteBuffer } from '../../base/byte-buffer.js';
 import type { Column, TextColumn } from '../../columns/column-batch.js';
 import { cellCount, contiguousText } from '../../columns/columns.js';
+import { textOfNumbers } from '../../columns/number-text.js';
 import { writeList } from '../csv/writer.js';
 import { writeJsonList } from '../json/writer.js';
 import { Cells } from './cells.js';
-import { textOfNumbers } from './numbers.js';
 
 /** The column as CSV spells it, without quotes. With `asJson`, a list is a JSON array. */
 export function asText(column: Column, asJson = false): TextColumn {

@@ -1,7 +1,7 @@
 import { type ByteBuffer, viewOf } from '../../base/byte-buffer.js';
 import type { Column, TextColumn } from '../../columns/column-batch.js';
-import { writeDouble } from './numbers.js';
-import { shortestSingle } from './singles.js';
+import { writeDouble } from '../../columns/number-text.js';
+import { shortestSingle } from '../../columns/singles.js';
 
 const NO_INTEGERS = new Int32Array(0);
 const NO_NUMBERS = new Float64Array(0);

@@ -1,7 +1,7 @@
 import { ByteBuffer } from '../../base/byte-buffer.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { contiguousText } from '../../columns/columns.js';
-import { writeDouble } from '../../formats/write/numbers.js';
+import { writeDouble } from '../../columns/number-text.js';
 import { type Entries, entriesOf } from './entries.js';
 import type { FeatureMap } from './feature-map.js';
 import type { Rows } from './rows.js';

@@ -1,6 +1,6 @@
 import { TsparkError } from '../../base/errors.js';
 import type { DataType } from '../../columns/data-types.js';
-import { shortestSingle } from '../../formats/write/singles.js';
+import { shortestSingle } from '../../columns/singles.js';
 import { analysisError } from './errors.js';
 import { intervalText } from './intervals.js';
 import { as, quoted, quotedForSpark, typeIn } from './sql-text.js';

@@ -1,9 +1,9 @@
-// Numbers as the text that `String` gives, without making strings. numbers.as.ts finds the digits.
+// Numbers as the text that `String` gives, without making strings. number-text.as.ts finds the digits.
 import { join } from 'node:path';
-import { ByteBuffer } from '../../base/byte-buffer.js';
-import { instantiateKernel, type Kernel } from '../../base/kernel.js';
-import type { NumberColumn, TextColumn } from '../../columns/column-batch.js';
-import { contiguousText } from '../../columns/columns.js';
+import { ByteBuffer } from '../base/byte-buffer.js';
+import { instantiateKernel, type Kernel } from '../base/kernel.js';
+import type { NumberColumn, TextColumn } from './column-batch.js';
+import { contiguousText } from './columns.js';
 import { shortestSingle } from './singles.js';
 
 interface Exports extends Record<'MAX_ROWS' | 'VALUES' | 'OFFSETS' | 'TEXT', { readonly value: number }> {
@@ -12,7 +12,7 @@ interface Exports extends Record<'MAX_ROWS' | 'VALUES' | 'OFFSETS' | 'TEXT', { r
 }
 
 class Speller {
-  readonly exports: Kernel<Exports> = instantiateKernel(join(__dirname, 'numbers.wasm'));
+  readonly exports: Kernel<Exports> = instantiateKernel(join(__dirname, 'number-text.wasm'));
   readonly textAt = this.exports.TEXT.value;
   readonly text = Buffer.from(this.exports.memory.buffer, this.textAt);
   readonly values = new Float64Array(this.text.buffer, this.exports.VALUES.value, this.exports.MAX_ROWS.value);

@@ -1,6 +1,6 @@
 // biome-ignore-all lint/suspicious/noGlobalIsNan: this is AssemblyScript, whose isNaN is one instruction.
 // Spells doubles as JavaScript does: the fewest digits that read back, and of those the nearest. What needs an
-// exponent, or lies exactly between two spellings, is left to numbers.ts.
+// exponent, or lies exactly between two spellings, is left to number-text.ts.
 
 const ZERO: u32 = 0x30;
 const MINUS: u8 = 0x2d;

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ByteBuffer } from '../../../dist/src/base/byte-buffer.js';
-import { Random } from '../../../dist/src/base/random.js';
-import { cellText } from '../../../dist/src/columns/columns.js';
-import { textOfNumbers, writeDouble } from '../../../dist/src/formats/write/numbers.js';
+import { ByteBuffer } from '../../dist/src/base/byte-buffer.js';
+import { Random } from '../../dist/src/base/random.js';
+import { cellText } from '../../dist/src/columns/columns.js';
+import { textOfNumbers, writeDouble } from '../../dist/src/columns/number-text.js';
 
 /** The value, and the doubles on either side of it. */
 function around(value) {
