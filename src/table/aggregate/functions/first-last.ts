@@ -1,3 +1,4 @@
+import { viewOf } from '../../../base/byte-buffer.js';
 import type { Column, TextColumn } from '../../../columns/column-batch.js';
 import { sliceColumn, textColumn, withRoom } from '../../../columns/columns.js';
 import { compareCells } from '../../../columns/text-order.js';
@@ -28,6 +29,7 @@ export const last: AggregateDefinition<'last'> = {
 export class ChosenTexts implements Accumulator {
   /** Cell i is the choice of group i so far. A longer choice goes at `usedBytes`, and leaves a gap behind. */
   protected chosen: TextColumn = textColumn([]);
+  protected view = viewOf(this.chosen.bytes);
   private usedBytes = 0;
 
   constructor(private readonly choice: Choice) {}
@@ -43,9 +45,10 @@ export class ChosenTexts implements Accumulator {
 
   add(groups: Int32Array, column: Column): void {
     const cells = column as TextColumn;
+    const source = viewOf(cells.bytes);
     for (let row = 0; row < groups.length; row++) {
       if (cells.starts[row] < cells.ends[row] && this.prefers(groups[row], cells, row)) {
-        this.choose(groups[row], cells, row);
+        this.choose(groups[row], source, cells.starts[row], cells.ends[row]);
       }
     }
   }
@@ -73,39 +76,47 @@ export class ChosenTexts implements Accumulator {
     return this.choice === 'min' ? order < 0 : order > 0;
   }
 
-  protected choose(group: number, cells: TextColumn, row: number): void {
-    const from = cells.starts[row];
-    const length = cells.ends[row] - from;
+  protected choose(group: number, source: DataView, from: number, to: number): void {
+    const length = to - from;
     if (length > this.bytesOf(group)) {
       if (this.usedBytes + length > this.chosen.bytes.length) this.closeGaps(length);
       this.chosen.starts[group] = this.usedBytes;
       this.usedBytes += length;
     }
-    const { bytes, starts, ends } = this.chosen;
-    ends[group] = copyBytes(cells.bytes, from, from + length, bytes, starts[group]);
+    const { starts, ends } = this.chosen;
+    ends[group] = copyBytes(source, from, to, this.view, starts[group]);
   }
 
   /** Moves the cells to new bytes with as much room again, and `extra`. */
   private closeGaps(extra: number): void {
-    const { bytes: old, starts, ends } = this.chosen;
+    const { starts, ends } = this.chosen;
     let needed = extra;
     for (let group = 0; group < starts.length; group++) needed += this.bytesOf(group);
     // A byte for each group makes this pass over all of them rare even when few have a cell.
     const bytes = new Uint8Array(Math.max(2 * needed + starts.length, LEAST_BYTES));
+    const [old, view] = [this.view, viewOf(bytes)];
     let at = 0;
     for (let group = 0; group < starts.length; group++) {
-      const end = copyBytes(old, starts[group], ends[group], bytes, at);
+      const end = copyBytes(old, starts[group], ends[group], view, at);
       starts[group] = at;
       ends[group] = end;
       at = end;
     }
     this.chosen = { type: 'text', bytes, starts, ends };
+    this.view = view;
     this.usedBytes = at;
   }
 }
 
 /** Returns where the copy ends. */
-function copyBytes(source: Uint8Array, start: number, end: number, target: Uint8Array, at: number): number {
-  for (let i = 0; i < end - start; i++) target[at + i] = source[start + i];
-  return at + end - start;
+function copyBytes(source: DataView, start: number, end: number, target: DataView, at: number): number {
+  const length = end - start;
+  if (length < 4) {
+    for (let i = 0; i < length; i++) target.setUint8(at + i, source.getUint8(start + i));
+    return at + length;
+  }
+  // The last word overlaps the one before, so that no neighbour is touched.
+  for (let i = 0; i < length - 4; i += 4) target.setInt32(at + i, source.getInt32(start + i, true), true);
+  target.setInt32(at + length - 4, source.getInt32(end - 4, true), true);
+  return at + length;
 }

@@ -99,7 +99,7 @@ class RankedCells extends ChosenTexts {
       if (sign * value < sign * values[group]) continue;
       if (value === values[group] && sign * this.compareEqual(cells, ranks, row, group) <= 0) continue;
       values[group] = value;
-      this.choose(group, cells, row);
+      this.choose(group, ranks, starts[row], ends[row]);
     }
   }
 
@@ -107,7 +107,7 @@ class RankedCells extends ChosenTexts {
     const { chosen } = this;
     const bySpelling = compareCells(cells, row, chosen, group, RANK_BYTES);
     if (bySpelling === 0) return 0;
-    const chosenExcess = viewOf(chosen.bytes).getFloat64(chosen.starts[group] + EXCESS_AT, true);
+    const chosenExcess = this.view.getFloat64(chosen.starts[group] + EXCESS_AT, true);
     return ranks.getFloat64(cells.starts[row] + EXCESS_AT, true) - chosenExcess || bySpelling;
   }
 
