@@ -2,6 +2,7 @@
 // Each step is a short loop of its own, since V8 keeps the variables of a long one on the stack.
 // Text is addressed from `origin`, and 64 more bytes must be readable after it.
 import { parseDecimal, parseShortDecimal } from '../../formats/csv/decimal.as';
+import { listBits } from '../../formats/csv/regular.as';
 
 export { readShortPairs } from './short-pairs.as';
 
@@ -30,8 +31,7 @@ export function findWords(rows: i32, origin: usize, starts: usize, ends: usize, 
       if (end - at < 64) letters &= (u64(1) << (end - at)) - 1;
       const changes = letters ^ ((letters << 1) | inWord);
       inWord = letters >> 63;
-      inline.always(writePlaces(changes, at, next));
-      next += usize(popcnt(changes)) << 2;
+      next = inline.always(listBits(changes, at, next));
     }
     store<i32>(offsets + (row << 2), i32(next - edges) >> 3, 4);
   }
@@ -47,20 +47,6 @@ function lettersAt(at: usize): u64 {
 
 function spacesAt(at: usize): u32 {
   return i8x16.bitmask(i8x16.le_u(v128.load(at), i8x16.splat(SPACE)));
-}
-
-/** Four at a time, so that the loop's length is foreseen. It may write three numbers too many. */
-function writePlaces(bits: u64, first: u32, target: usize): void {
-  for (; bits !== 0; target += 16) {
-    store<u32>(target, first + u32(ctz(bits)));
-    bits &= bits - 1;
-    store<u32>(target, first + u32(ctz(bits)), 4);
-    bits &= bits - 1;
-    store<u32>(target, first + u32(ctz(bits)), 8);
-    bits &= bits - 1;
-    store<u32>(target, first + u32(ctz(bits)), 12);
-    bits &= bits - 1;
-  }
 }
 
 /** A name runs to the last colon of its word, or else to the word's end. */

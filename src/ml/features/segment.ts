@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { copyOut, instantiateKernel, type Kernel, reserveMemory } from '../../base/kernel.js';
+import { Arena, copyOut, instantiateKernel, type Kernel } from '../../base/kernel.js';
 import { rowNumbers } from '../../columns/text-order.js';
 
 /**
@@ -92,12 +92,11 @@ function packRepeats(values: Float64Array): Values | undefined {
   const { memory } = kernel;
   const worthwhile = Math.min(MAX_LEVELS, Math.ceil(values.length / 2));
   const slotBits = Math.ceil(Math.log2(4 * worthwhile));
-  const valuesAt = kernel.firstFreeAddress();
-  const levelsAt = valuesAt + values.byteLength;
-  const slotsAt = levelsAt + 8 * worthwhile;
-  const codesAt = slotsAt + 2 * 2 ** slotBits;
-  reserveMemory(memory, codesAt + 2 * values.length);
-  new Float64Array(memory.buffer, valuesAt).set(values);
+  const arena = new Arena(memory, kernel.firstFreeAddress());
+  const valuesAt = arena.put(values);
+  const levelsAt = arena.allocate(8 * worthwhile);
+  const slotsAt = arena.allocate(2 * 2 ** slotBits);
+  const codesAt = arena.allocate(2 * values.length);
   const count = kernel.findLevels(values.length, valuesAt, worthwhile, slotsAt, slotBits, codesAt, levelsAt);
   if (count < 0) return undefined;
   const codes = new Uint16Array(memory.buffer, codesAt, values.length);
