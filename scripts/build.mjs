@@ -9,6 +9,7 @@ import { deferImports } from './defer-imports.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const KERNEL_SUFFIX = '.as.ts';
+const IN_EVERY_KERNEL = join(root, 'src/base/heap.as.ts');
 // Warning 112 is about vectors that cross to JavaScript, but it is also raised for those that cross between files.
 const KERNEL_FLAGS = [
   '-O3',
@@ -31,7 +32,7 @@ function compileTypeScript() {
 
 /** The kernel's source and the sources that it imports, however deep. */
 function sourcesOf(kernel) {
-  const sources = new Set([kernel]);
+  const sources = new Set([kernel, IN_EVERY_KERNEL]);
   for (const source of sources) {
     for (const [, path] of readFileSync(source, 'utf8').matchAll(/from '(\.[^']+)'/g)) {
       sources.add(join(dirname(source), `${path}.ts`));
@@ -48,7 +49,9 @@ async function compileKernel(relativePath) {
 
   mkdirSync(dirname(binary), { recursive: true });
   const asc = await import('assemblyscript/asc');
-  const { error } = await asc.main([source, '--outFile', binary, ...KERNEL_FLAGS], { stderr: process.stderr });
+  const { error } = await asc.main([source, IN_EVERY_KERNEL, '--outFile', binary, ...KERNEL_FLAGS], {
+    stderr: process.stderr,
+  });
   if (error) throw error;
 }
 

@@ -15,7 +15,7 @@ export interface KernelMemory {
   grow(pages: number): number;
 }
 
-export type Kernel<Exports> = Exports & { readonly memory: KernelMemory };
+export type Kernel<Exports = unknown> = Exports & { readonly memory: KernelMemory; firstFreeAddress(): number };
 
 const compiled = new Map<string, object>();
 
@@ -44,26 +44,46 @@ export function reserveMemory(memory: KernelMemory, bytes: number): void {
 }
 
 /** Kernels read and write whole vectors, which may run this far past the end of an array. */
-const OVERRUN = 32;
+const OVERRUN = 64;
+const ALIGNMENT = 64;
 
-/** Lays out the arrays of one call in a kernel's memory, which it grows to hold them. Its methods give their addresses. */
-export class Arena {
+/** Lays out arrays in a kernel's memory, which it grows to hold them. Its methods give their addresses. */
+export class Arena<Exports = unknown> {
   constructor(
-    private readonly memory: KernelMemory,
-    public nextAddress: number,
+    readonly kernel: Kernel<Exports>,
+    public nextAddress = kernel.firstFreeAddress(),
   ) {}
 
+  /** Each allocation may detach it. */
+  get buffer(): ArrayBuffer {
+    return this.kernel.memory.buffer;
+  }
+
+  /** The bytes are not cleared. */
   allocate(bytes: number): number {
     const address = this.nextAddress;
-    this.nextAddress = 16 * Math.ceil((address + bytes + OVERRUN) / 16);
-    reserveMemory(this.memory, this.nextAddress);
+    this.nextAddress = ALIGNMENT * Math.ceil((address + bytes + OVERRUN) / ALIGNMENT);
+    this.reserve(this.nextAddress);
     return address;
   }
 
-  put({ buffer, byteOffset, byteLength }: ArrayBufferView): number {
-    const address = this.allocate(byteLength);
-    new Uint8Array(this.memory.buffer).set(new Uint8Array(buffer, byteOffset, byteLength), address);
+  put(array: ArrayBufferView): number {
+    const address = this.allocate(array.byteLength);
+    this.write(address, array);
     return address;
+  }
+
+  write(address: number, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
+    new Uint8Array(this.buffer).set(new Uint8Array(buffer, byteOffset, byteLength), address);
+  }
+
+  /** A copy. */
+  read(address: number, bytes: number): ArrayBuffer {
+    return copyOut(this.kernel.memory, address, bytes);
+  }
+
+  protected reserve(bytes: number): void {
+    reserveMemory(this.kernel.memory, bytes);
   }
 }
 

@@ -1,12 +1,11 @@
 // The short cut for compound keys whose cells have no byte to escape, which is nearly all.
 import { join } from 'node:path';
-import { Arena, copyOut, instantiateKernel, type Kernel } from '../base/kernel.js';
+import { Arena, instantiateKernel, type Kernel } from '../base/kernel.js';
 import { MIB } from '../base/units.js';
 import type { TextColumn } from './column-batch.js';
 import { contiguousText } from './columns.js';
 
 interface Exports {
-  firstFreeAddress(): number;
   hasLowByte(start: number, length: number, lowest: number): number;
   totalLength(rows: number, starts: number, ends: number): number;
   least(rows: number, starts: number): number;
@@ -30,13 +29,10 @@ interface Staged {
   readonly cellBytes: number;
 }
 
-class Stage extends Arena {
-  readonly kernel: Kernel<Exports>;
-
+class Stage extends Arena<Exports> {
   constructor() {
     kernel ??= instantiateKernel<Exports>(join(__dirname, 'compound-keys.wasm'));
-    super(kernel.memory, kernel.firstFreeAddress());
-    this.kernel = kernel;
+    super(kernel);
   }
 
   /** Undefined if the cells lie too far apart, or among them is a byte from `lowest` up to the escape. */
@@ -57,7 +53,7 @@ class Stage extends Arena {
   }
 
   words(address: number, count: number): Int32Array {
-    return new Int32Array(copyOut(this.kernel.memory, address, 4 * count));
+    return new Int32Array(this.read(address, 4 * count));
   }
 }
 
@@ -74,7 +70,7 @@ export function joinPlainKeys(columns: readonly TextColumn[], rows: number): Tex
   const table = stage.put(Int32Array.from(addresses));
   const [offsets, keys] = [stage.allocate(4 * (rows + 1)), stage.allocate(bytes + 1)];
   stage.kernel.joinCells(rows, table, table + 4 * addresses.length, offsets, keys);
-  return contiguousText(new Uint8Array(copyOut(stage.kernel.memory, keys, bytes)), stage.words(offsets, rows + 1));
+  return contiguousText(new Uint8Array(stage.read(keys, bytes)), stage.words(offsets, rows + 1));
 }
 
 /** The cells stay in the keys' bytes. */

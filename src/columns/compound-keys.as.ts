@@ -3,10 +3,6 @@
 
 const ESCAPE: u8 = 1;
 
-export function firstFreeAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 /** Whether any of the bytes is from `lowest` up to the escape. */
 export function hasLowByte(start: usize, length: usize, lowest: u8): bool {
   const end = start + length;

@@ -5,6 +5,8 @@
 // up to 12 bytes is the key itself, with its length + 1 in the high bits of that word, so it is compared without leaving
 // the slot. That of a longer key is its hash, where its bytes start, its length, and the sign bit.
 
+import { firstFreeAddress } from '../base/heap.as';
+
 const INLINE_BYTES = 12;
 const ID_BITS = 27;
 const ID_MASK = (1 << ID_BITS) - 1;
@@ -47,10 +49,6 @@ let size = 0;
 /** Keeps reads that only warm the cache from being optimised away. */
 export let prefetched = 0;
 
-export function inputAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 export function measureSpan(rows: i32): void {
   let starts = i32x4.splat(startOf(0));
   let ends = i32x4.splat(0);
@@ -67,7 +65,7 @@ export function measureSpan(rows: i32): void {
   ends = i32x4.max_s(ends, i32x4.shuffle(ends, ends, 2, 3, 0, 1));
   spanStart = min(i32x4.extract_lane(starts, 0), i32x4.extract_lane(starts, 1));
   spanEnd = max(i32x4.extract_lane(ends, 0), i32x4.extract_lane(ends, 1));
-  origin = inputAddress() - spanStart;
+  origin = firstFreeAddress() - spanStart;
 }
 
 export function setTable(slotsAt: usize, bits: u32, offsetsAt: usize, bytesAt: usize, endAt: usize, keys: i32): void {
@@ -116,7 +114,7 @@ export function resolve(rows: i32, addMissing: bool): i32 {
 
 /** Inserts staged slots of a smaller table. A hash's high bits choose the slot, so both tables are walked in order. */
 export function reinsert(bytes: usize): void {
-  for (let old = inputAddress(); old < inputAddress() + bytes; old += 16) {
+  for (let old = firstFreeAddress(); old < firstFreeAddress() + bytes; old += 16) {
     const tag = load<i32>(old, 12) & ~ID_MASK;
     if (tag === 0) continue;
     let slot = slotOf(tag < 0 ? load<u32>(old) : hashShort(load<u64>(old), load<u32>(old, 8), tag, TABLE_SEED));

@@ -13,7 +13,6 @@ export interface SortedText {
 }
 
 interface Exports {
-  heapStart(): number;
   moveCells(...rowsAndAddresses: number[]): void;
 }
 
@@ -34,7 +33,7 @@ export function sortText(parts: readonly TextColumn[], targets: readonly Int32Ar
 
   kernel ??= instantiateKernel<Exports>(join(__dirname, 'scatter.wasm'));
   const mostRows = targets.reduce((most, { length }) => Math.max(most, length), 0);
-  const cursorsAt = kernel.heapStart();
+  const cursorsAt = kernel.firstFreeAddress();
   const rowsAt = cursorsAt + 8 * targetCount;
   const lengthsAt = rowsAt + 12 * mostRows;
   const sortedAt = lengthsAt + lengthBytes * firsts[targetCount];

@@ -1,10 +1,6 @@
 // Copies text cells to the next free places of their targets. scatter-text.ts stages them.
 // It reads and writes 16 bytes at a time, so up to 16 past the end of a cell. Arguments of type usize are addresses.
 
-export function heapStart(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 /**
  * Cell i starts at `origin + starts[i]`. Each target has two words in `cursors`: the addresses of its next cell and of
  * that cell's length, which takes `lengthBytes`.

@@ -8,7 +8,6 @@ import { rowNumbers } from './text-order.js';
 type Global = { readonly value: number };
 
 interface Exports extends Record<'MAX_ROWS' | 'STARTS' | 'ENDS' | 'RESULTS' | 'spanStart' | 'spanEnd', Global> {
-  inputAddress(): number;
   measureSpan(rows: number): void;
   setTable(slotsAt: number, slotBits: number, offsetsAt: number, bytesAt: number, endAt: number, keys: number): void;
   route(rows: number, partitions: number, salt: number): void;
@@ -34,10 +33,10 @@ export class TextKernel {
   private readonly ends: Int32Array;
 
   constructor(inputBytes: number, tableBytes: number) {
-    const { memory, STARTS, ENDS, RESULTS, inputAddress } = this.exports;
-    this.tableAddress = Math.ceil((inputAddress() + inputBytes + OVERRUN) / 64) * 64;
+    const { memory, STARTS, ENDS, RESULTS, firstFreeAddress } = this.exports;
+    this.tableAddress = Math.ceil((firstFreeAddress() + inputBytes + OVERRUN) / 64) * 64;
     reserveMemory(memory, this.tableAddress + tableBytes + OVERRUN);
-    this.input = new Uint8Array(memory.buffer, inputAddress(), inputBytes);
+    this.input = new Uint8Array(memory.buffer, firstFreeAddress(), inputBytes);
     this.starts = new Int32Array(memory.buffer, STARTS.value, this.maxRows);
     this.ends = new Int32Array(memory.buffer, ENDS.value, this.maxRows);
     this.results = new Int32Array(memory.buffer, RESULTS.value, this.maxRows);

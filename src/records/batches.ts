@@ -1,5 +1,5 @@
 import { KIB } from '../base/units.js';
-import { estimateSize } from './estimate-size.js';
+import { estimateSize, type List } from './estimate-size.js';
 
 /** A partition as operators pass it on: a short array at a time, so that no generator resumes for a single record. */
 export type Batches<T = unknown> = Iterable<T[]>;
@@ -34,8 +34,8 @@ export class Batcher<T> {
   }
 
   /** Adds records from `from` until the batch is full, and returns where to go on, or -1 if they ran out first. */
-  fillFrom(records: readonly T[], from: number): number {
-    for (let next = from; next < records.length; ) if (this.add(records[next++])) return next;
+  fillFrom(records: List<T>, from: number): number {
+    for (let next = from; next < records.length; ) if (this.add(records.at(next++) as T)) return next;
     return -1;
   }
 
@@ -90,12 +90,12 @@ export function toBatches<T>(records: Iterable<T>): Batches<T> {
 }
 
 export function* addEach<T>(records: Iterable<T>, batcher: Batcher<T>): Batches<T> {
-  if (Array.isArray(records)) {
-    for (let next = batcher.fillFrom(records, 0); next >= 0; next = batcher.fillFrom(records, next))
-      yield batcher.take();
-  } else {
-    for (const record of records) if (batcher.add(record)) yield batcher.take();
-  }
+  if (Array.isArray(records)) yield* addList(records, batcher);
+  else for (const record of records) if (batcher.add(record)) yield batcher.take();
+}
+
+export function* addList<T>(records: List<T>, batcher: Batcher<T>): Batches<T> {
+  for (let next = batcher.fillFrom(records, 0); next >= 0; next = batcher.fillFrom(records, next)) yield batcher.take();
 }
 
 export function* concatBatches<T>(inputs: Iterable<Batches<T>>): Batches<T> {

@@ -1,5 +1,11 @@
 import { privateValuesOf } from '../codec/class-registry.js';
 
+/** An array, or something that stands for one. */
+export interface List<T = unknown> {
+  readonly length: number;
+  at(position: number): T | undefined;
+}
+
 const POINTER_BYTES = 8;
 const OBJECT_BYTES = 24;
 const ARRAY_BYTES = 48;
@@ -19,18 +25,17 @@ const seenViews = new Set<ArrayBufferView>();
  * The estimate depends on the value alone, never on the state of the heap, which keeps spills repeatable.
  */
 export function estimateSize(value: unknown): number {
-  const bytes = sizeOf(value, 0);
-  if (seenViews.size > 0) seenViews.clear();
-  return bytes;
+  return forgettingViews(sizeOf(value, 0));
 }
 
 /** What an array of the list's elements would take. */
-export function estimateListSize(list: { readonly length: number; at(index: number): unknown }): number {
-  const { length } = list;
-  const samples = length <= SHORT_LIST ? length : sampleCountAt(1);
-  const sample = Array.from({ length: samples }, (_, i) => list.at(Math.floor(((i + 0.5) * length) / samples)));
-  const header = POINTER_BYTES + ARRAY_BYTES;
-  return header + Math.ceil(((estimateSize(sample) - header) * length) / Math.max(1, samples));
+export function estimateListSize(list: List): number {
+  return forgettingViews(POINTER_BYTES + ARRAY_BYTES + sizeOfElements(list, 1));
+}
+
+function forgettingViews(bytes: number): number {
+  if (seenViews.size > 0) seenViews.clear();
+  return bytes;
 }
 
 function sizeOf(value: unknown, depth: number): number {
@@ -59,14 +64,16 @@ function sizeOfObject(object: object, depth: number): number {
 
 const sampleCountAt = (depth: number): number => Math.max(3, 32 >> depth);
 
-function sizeOfElements(elements: readonly unknown[], depth: number): number {
+function sizeOfElements(elements: List, depth: number): number {
   const { length } = elements;
   // A short list is often a tuple or an object's fields, of which any one may hold nearly everything.
   const samples = length <= SHORT_LIST && depth <= 4 ? length : Math.min(length, sampleCountAt(depth));
   let bytes = 0;
-  // Optimised code that indexes arrays of several kinds would box every element of an array of doubles.
-  for (let i = 0; i < samples; i++)
-    bytes += sizeOf(at.call(elements, Math.floor(((i + 0.5) * length) / samples)), depth);
+  for (let i = 0; i < samples; i++) {
+    const position = Math.floor(((i + 0.5) * length) / samples);
+    // Optimised code that indexes arrays of several kinds would box every element of an array of doubles.
+    bytes += sizeOf(Array.isArray(elements) ? at.call(elements, position) : elements.at(position), depth);
+  }
   return samples === length ? bytes : Math.ceil((bytes * length) / samples);
 }
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { instantiateKernel, type Kernel } from '../../base/kernel.js';
+import { Arena, instantiateKernel, type Kernel } from '../../base/kernel.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { MOST_STAGED_BYTES, stageCells } from '../../columns/stage-cells.js';
 
@@ -18,15 +18,14 @@ export interface PlainNumbers {
   readonly others: Int32Array;
 }
 
-type Exports = NumberCounter & { firstFreeAddress(): number };
-
-let kernel: Kernel<Exports> | undefined;
+let kernel: Kernel<NumberCounter> | undefined;
 
 export function countPlainNumbers(cells: TextColumn): PlainNumbers | undefined {
   if (cells.bytes.length > MOST_STAGED_BYTES) return undefined;
-  kernel ??= instantiateKernel<Exports>(join(__dirname, 'kinds.wasm'));
-  const [rows, othersAt] = [cells.starts.length, kernel.firstFreeAddress()];
-  const [text, starts, ends] = stageCells(kernel.memory, othersAt + 4 * rows, cells);
+  kernel ??= instantiateKernel<NumberCounter>(join(__dirname, 'kinds.wasm'));
+  const [rows, arena] = [cells.starts.length, new Arena(kernel)];
+  const othersAt = arena.allocate(4 * rows);
+  const [text, starts, ends] = stageCells(arena, cells);
   return countIn(kernel, [starts, ends, 4, text, text, rows], othersAt);
 }
 

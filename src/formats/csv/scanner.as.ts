@@ -50,10 +50,6 @@ let faults: usize = 0;
 let rowCount: u32 = 0;
 let faultyRows: u32 = 0;
 
-export function freeMemory(): usize {
-  return __heap_base;
-}
-
 export function setDialect(at: usize, length: usize, commentBytes: usize, quoteByte: u32, trims: bool): void {
   delimiter = at;
   delimiterLength = length;

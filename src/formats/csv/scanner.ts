@@ -16,7 +16,6 @@ export const Fault = {
 } as const;
 
 interface ScannerKernel extends NumberCounter {
-  freeMemory(): number;
   setDialect(at: number, delimiterLength: number, commentLength: number, quote: number, trim: boolean): void;
   setRules(escapeMark: number, hashes: boolean, formulas: boolean): void;
   setHeader(at: number, length: number): void;
@@ -235,7 +234,7 @@ export class ScannedRows {
 
 /** Gives each area room for the worst case. That costs address space only, since untouched pages are never resident. */
 function layOut(kernel: Kernel<ScannerKernel>, textBytes: number, width: number, maxRows: number) {
-  let free = kernel.freeMemory();
+  let free = kernel.firstFreeAddress();
   // Sizes are rounded up coarsely, so that chunks of about one size reuse the same pages.
   const take = (bytes: number): number => {
     const start = Math.ceil(free / 64) * 64;

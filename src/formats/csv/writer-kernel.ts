@@ -13,7 +13,6 @@ import { DelimitedWriter, writeList } from './writer.js';
 
 interface Exports
   extends Record<'MAX_COLUMNS' | 'MAX_CELLS' | 'BOUNDS' | 'ORIGINS' | 'EXTENTS' | 'MARKS', { value: number }> {
-  heapBase(): number;
   measure(columns: number, rows: number): void;
   joinRows(columns: number, rows: number, delimiter: number, output: number, marked: number): number;
 }
@@ -65,7 +64,7 @@ class DelimitedKernel {
   private records = 0;
   private readonly marks: number[] = [];
   private readonly exports: Kernel<Exports> = instantiateKernel(join(__dirname, 'writer.wasm'));
-  private readonly inputAt = this.exports.heapBase();
+  private readonly inputAt = this.exports.firstFreeAddress();
   private readonly outputAt = this.inputAt + MOST_SPREAD * MOST_SLICE_BYTES + OVERRUN;
   private readonly memory: Uint8Array;
   private readonly bounds: Int32Array;

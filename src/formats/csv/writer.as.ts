@@ -18,10 +18,6 @@ export const EXTENTS = memory.data(MAX_COLUMNS * 24, 16);
 /** For each row, the address at which its marked cell was written. */
 export const MARKS = memory.data(MAX_CELLS * 4, 16);
 
-export function heapBase(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 export function measure(columns: usize, rows: usize): void {
   for (let column: usize = 0; column < columns; column++) {
     const starts = BOUNDS + column * rows * 8;

@@ -1,5 +1,6 @@
 // Finds the wanted members of each line of JSON, and checks the rest. Most lines have the members of the line before,
 // so the text up to the next value is guessed, and one comparison then stands for reading and looking up a name.
+import { firstFreeAddress } from '../../base/heap.as';
 import { kindOf } from './cells.as';
 import {
   DESCRIPTION,
@@ -56,16 +57,12 @@ let rowCount: u32 = 0;
 let badLines: usize = 0;
 let badLineCount: u32 = 0;
 
-function treeAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 export function freeMemory(): usize {
-  return treeAddress() + TREE_BYTES;
+  return firstFreeAddress() + TREE_BYTES;
 }
 
 export function forgetMembers(): void {
-  resetTree(treeAddress());
+  resetTree(firstFreeAddress());
 }
 
 export function countRows(): u32 {

@@ -2,10 +2,6 @@
 
 const GOLDEN_RATIO: u64 = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
 
-export function firstFreeAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 /**
  * Writes a code of 16 bits for each double, and each code's level. Returns the number of levels, or -1 if that is over
  * `most`. `slots` has room for 2 ^ `slotBits` codes, which is more than `most`.

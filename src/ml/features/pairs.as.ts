@@ -14,10 +14,6 @@ const LOW_NIBBLES: u64 = (u64(0x0f0f0f0f) << 32) | 0x0f0f0f0f;
 const EVEN_BYTES: u64 = (u64(0x00ff00ff) << 32) | 0x00ff00ff;
 const EVEN_HALVES: u64 = (u64(0xffff) << 32) | 0xffff;
 
-export function firstFreeAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 /** Writes the start and the end of each word of the cells to `edges`, and each cell's first word to `offsets`. */
 export function findWords(rows: i32, origin: usize, starts: usize, ends: usize, offsets: usize, edges: usize): i32 {
   let next = edges;

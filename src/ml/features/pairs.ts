@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { instantiateKernel, type Kernel, reserveMemory } from '../../base/kernel.js';
+import { Arena, instantiateKernel, type Kernel } from '../../base/kernel.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { cellText } from '../../columns/columns.js';
 
@@ -17,11 +17,10 @@ export interface Pairs {
 }
 
 type Step = 'findWords' | 'readShortPairs' | 'findNames' | 'readValues' | 'readIndices' | 'highestOfRising';
-type Exports = Record<Step | 'firstFreeAddress', (...args: number[]) => number>;
+type Exports = Record<Step, (...args: number[]) => number>;
 
 const SPACE = 0x20;
 const COLON = 0x3a;
-const OVERRUN = 64;
 const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
 let kernel: Kernel<Exports> | undefined;
@@ -34,20 +33,15 @@ export function splitPairs(cells: TextColumn, bare: number): Pairs {
   kernel ??= instantiateKernel<Exports>(join(__dirname, 'pairs.wasm'));
   const rows = cells.starts.length;
   const { from, to, mostPairs } = extentOf(cells);
-  let top = kernel.firstFreeAddress();
-  const take = (bytes: number): number => {
-    const address = top;
-    top += 8 * Math.ceil(bytes / 8) + OVERRUN;
-    return address;
-  };
-  const text = take(to - from);
-  const [starts, ends, offsetsAt] = [rows, rows, rows + 1].map((length) => take(4 * length));
-  const [edges, nameStarts, nameEnds, valuesAt, indicesAt] = [8, 4, 4, 8, 4].map((bytes) => take(bytes * mostPairs));
-  reserveMemory(kernel.memory, top);
-  const { buffer } = kernel.memory;
-  new Uint8Array(buffer).set(cells.bytes.subarray(from, to), text);
-  new Int32Array(buffer, starts).set(cells.starts);
-  new Int32Array(buffer, ends).set(cells.ends);
+  const arena = new Arena(kernel);
+  const [text, starts, ends] = [cells.bytes.subarray(from, to), cells.starts, cells.ends].map((view) =>
+    arena.put(view),
+  );
+  const offsetsAt = arena.allocate(4 * (rows + 1));
+  const [edges, nameStarts, nameEnds, valuesAt, indicesAt] = [8, 4, 4, 8, 4].map((bytes) =>
+    arena.allocate(bytes * mostPairs),
+  );
+  const { buffer } = arena;
 
   const origin = text - from;
   const count = kernel.findWords(rows, origin, starts, ends, offsetsAt, edges);

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { Arena, copyOut, instantiateKernel, type Kernel } from '../../base/kernel.js';
+import { Arena, instantiateKernel, type Kernel } from '../../base/kernel.js';
 import { rowNumbers } from '../../columns/text-order.js';
 
 /**
@@ -45,7 +45,7 @@ const MAX_LEVELS = 2 ** 14;
 /** By the highest code. Segments share them, since in a wide table they would outweigh the codes. */
 const countLevels: Float64Array[] = [];
 
-let kernel: Kernel<Record<'firstFreeAddress' | 'findLevels', (...args: number[]) => number>> | undefined;
+let kernel: Kernel<{ findLevels(...args: number[]): number }> | undefined;
 
 export function valueAt({ codes, levels }: Values, index: number): number {
   return levels.length === 0 ? codes[index] : levels[codes[index]];
@@ -89,17 +89,16 @@ function packCounts(values: Float64Array): Values | undefined {
 
 function packRepeats(values: Float64Array): Values | undefined {
   kernel ??= instantiateKernel(join(__dirname, 'levels.wasm'));
-  const { memory } = kernel;
   const worthwhile = Math.min(MAX_LEVELS, Math.ceil(values.length / 2));
   const slotBits = Math.ceil(Math.log2(4 * worthwhile));
-  const arena = new Arena(memory, kernel.firstFreeAddress());
+  const arena = new Arena(kernel);
   const valuesAt = arena.put(values);
   const levelsAt = arena.allocate(8 * worthwhile);
   const slotsAt = arena.allocate(2 * 2 ** slotBits);
   const codesAt = arena.allocate(2 * values.length);
   const count = kernel.findLevels(values.length, valuesAt, worthwhile, slotsAt, slotBits, codesAt, levelsAt);
   if (count < 0) return undefined;
-  const codes = new Uint16Array(memory.buffer, codesAt, values.length);
-  const levels = new Float64Array(copyOut(memory, levelsAt, 8 * count));
+  const codes = new Uint16Array(arena.buffer, codesAt, values.length);
+  const levels = new Float64Array(arena.read(levelsAt, 8 * count));
   return { codes: count <= 256 ? new Uint8Array(codes) : new Uint16Array(codes), levels };
 }

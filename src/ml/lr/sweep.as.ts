@@ -12,10 +12,6 @@ const FACTORS_PER_LOGARITHM = 512;
 /** The sum of the derivatives that `logisticLoss` last gave. */
 export let derivativeSum: f64 = 0;
 
-export function firstFreeAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 // biome-ignore format: a table of the cases
 export function sweepSparse(
   action: i32, rows: i32, perRow: usize, perFeature: usize,

@@ -26,7 +26,6 @@ export interface Loss {
 
 interface Exports extends Record<'sweepSparse' | 'sweepCategory' | 'sweepNumber', (...args: number[]) => void> {
   readonly derivativeSum: { readonly value: number };
-  firstFreeAddress(): number;
   logisticLoss(rows: number, margins: number, labels: number, signs: number, weights: number): number;
 }
 

@@ -3,10 +3,6 @@
 /** Byte n has bit h set if the character 16h + n is in the set. */
 export const SET = memory.data(16, 16);
 
-export function firstFreeAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 /** Writes their offsets, plus `base`, and returns how many there are. It may read 63 bytes too many. */
 export function findBytes(text: usize, length: u32, base: u32, found: usize): u32 {
   let next = found;

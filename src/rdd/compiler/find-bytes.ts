@@ -5,7 +5,6 @@ import { withRoom } from '../../columns/columns.js';
 
 interface Exports {
   readonly SET: { readonly value: number };
-  firstFreeAddress(): number;
   findBytes(text: number, length: number, base: number, found: number): number;
 }
 

@@ -2,9 +2,10 @@
 import type { ColumnBatch } from '../../columns/column-batch.js';
 import { gatherBatch } from '../../columns/columns.js';
 import type { Batcher, Batches } from '../../records/batches.js';
+import type { List } from '../../records/estimate-size.js';
 import type { TaskContext } from '../../task/task-context.js';
 import { type Combiner, PartialCombiner } from '../operators/combine.js';
-import { newList, type ValueList } from '../operators/combined-values.js';
+import { newList } from '../operators/combined-values.js';
 import type { NumberShape } from './analysis/combining.js';
 import { KeyIds } from './key-ids.js';
 import { NumberRecords } from './number-records.js';
@@ -38,7 +39,7 @@ export class FoldingSink implements LoopSink {
   }
 }
 
-export class CombiningSink extends PartialCombiner<ValueList> implements LoopSink {
+export class CombiningSink extends PartialCombiner<List> implements LoopSink {
   readonly create: Combiner['create'];
   readonly add: Combiner['add'];
   readonly keys: KeyIds;

@@ -2,10 +2,6 @@
 
 const LONG: u32 = 0xff;
 
-export function firstFreeAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 /** `table` has three addresses for each column: its bytes, its starts and its ends. It may write 16 bytes too many. */
 export function packRows(table: usize, columns: u32, order: usize, rows: u32, output: usize, offsets: usize): void {
   let at = output;

@@ -2,12 +2,11 @@
 // in four; and then its bytes, which for a number are the eight of a double.
 import { join } from 'node:path';
 import { viewOf } from '../../base/byte-buffer.js';
-import { Arena, copyOut, instantiateKernel } from '../../base/kernel.js';
+import { Arena, instantiateKernel } from '../../base/kernel.js';
 import type { Column, ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import { contiguousText } from '../../columns/columns.js';
 
 interface Exports {
-  firstFreeAddress(): number;
   packRows(table: number, columns: number, order: number, rows: number, output: number, offsets: number): void;
 }
 
@@ -26,7 +25,7 @@ export class RowPacker {
   pack(batch: ColumnBatch, order: Int32Array): PackedRows {
     const { kernel } = this;
     const columns = batch.columns.map(asBytes);
-    const arena = new Arena(kernel.memory, kernel.firstFreeAddress());
+    const arena = new Arena(kernel);
     const addresses = columns.flatMap(({ bytes, starts, ends }) =>
       [bytes, starts, ends].map((part) => arena.put(part)),
     );
@@ -34,8 +33,8 @@ export class RowPacker {
     const offsetsAt = arena.allocate(4 * (order.length + 1));
     const output = arena.allocate(columns.reduce((sum, column) => sum + mostBytesOf(column), 0));
     kernel.packRows(table, columns.length, rows, order.length, output, offsetsAt);
-    const offsets = new Int32Array(copyOut(kernel.memory, offsetsAt, 4 * (order.length + 1)));
-    return { bytes: new Uint8Array(copyOut(kernel.memory, output, offsets[order.length])), offsets };
+    const offsets = new Int32Array(arena.read(offsetsAt, 4 * (order.length + 1)));
+    return { bytes: new Uint8Array(arena.read(output, offsets[order.length])), offsets };
   }
 }
 

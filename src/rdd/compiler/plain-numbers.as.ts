@@ -6,10 +6,6 @@ const POINT: u32 = 46;
 /** `parseInt` reads a smaller number by its exponent form, and `parseFloat` drops the sign of a zero. */
 const SMALLEST = 1e-6;
 
-export function firstFreeAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
-
 export function readPlainNumbers(text: usize, starts: usize, ends: usize, rows: u32, values: usize): void {
   for (let row: u32 = 0; row < rows; row++) {
     const start = text + load<u32>(starts + 4 * row);

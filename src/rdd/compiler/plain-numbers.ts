@@ -1,10 +1,9 @@
 import { join } from 'node:path';
-import { copyOut, instantiateKernel, type Kernel } from '../../base/kernel.js';
+import { Arena, instantiateKernel, type Kernel } from '../../base/kernel.js';
 import type { TextColumn } from '../../columns/column-batch.js';
 import { MOST_STAGED_BYTES, stageCells } from '../../columns/stage-cells.js';
 
 interface Exports {
-  firstFreeAddress(): number;
   readPlainNumbers(text: number, starts: number, ends: number, rows: number, values: number): void;
 }
 
@@ -18,7 +17,8 @@ export function plainNumbers(column: TextColumn): Float64Array {
   const rows = column.starts.length;
   if (column.bytes.length > MOST_STAGED_BYTES) return new Float64Array(rows).fill(Number.NaN);
   kernel ??= instantiateKernel<Exports>(join(__dirname, 'plain-numbers.wasm'));
-  const valuesAt = kernel.firstFreeAddress();
-  kernel.readPlainNumbers(...stageCells(kernel.memory, valuesAt + 8 * rows, column), rows, valuesAt);
-  return new Float64Array(copyOut(kernel.memory, valuesAt, 8 * rows));
+  const arena = new Arena(kernel);
+  const valuesAt = arena.allocate(8 * rows);
+  kernel.readPlainNumbers(...stageCells(arena, column), rows, valuesAt);
+  return new Float64Array(arena.read(valuesAt, 8 * rows));
 }

@@ -10,13 +10,11 @@ class Itself {
 }
 
 class Marked extends Itself {
+  // @ts-expect-error: nothing reads the field.
+  // biome-ignore lint/correctness/noUnusedPrivateClassMembers: only its presence counts.
   readonly #mark = true;
-
-  static on(row: object): object {
-    return #mark in row ? row : new Marked(row);
-  }
 }
 
 const clonesBadly = Number.parseInt(process.versions.v8, 10) < 12;
 
-export const spreadable = (row: object): object => (clonesBadly ? Marked.on(row) : row);
+export const spreadable = (row: object): object => (clonesBadly ? new Marked(row) : row);

@@ -3,11 +3,12 @@
 import type { PartitionInput } from '../../plan/task.js';
 import type { Batches } from '../../records/batches.js';
 import { copier } from '../../records/copy.js';
+import type { List } from '../../records/estimate-size.js';
 import type { MemoryAccount, TaskContext } from '../../task/task-context.js';
 import type { TypedBlock } from '../compiler/typed-blocks.js';
 import { type Entries, openBlocks } from './blocks.js';
 import { BUCKET_COUNT, Buckets } from './buckets.js';
-import { addRange, CombinedValues, newList, type ValueList, WholeTable } from './combined-values.js';
+import { addRange, CombinedValues, newList, WholeTable } from './combined-values.js';
 import { appendAll, identity } from './functions.js';
 
 export interface Combiner<V = never, C = unknown> {
@@ -32,8 +33,8 @@ const GLANCES_PER_WEIGHING = 8;
  * The map side, which sends its table on when that is full. It looks after so many records, and not after each batch,
  * so a compiled loop, which has no batches, gets the same partial results.
  */
-export class PartialCombiner<List extends ValueList> {
-  table: CombinedValues<List>;
+export class PartialCombiner<Values extends List> {
+  table: CombinedValues<Values>;
   /** Whoever adds to the table counts this down, and at 0 calls `isFull`. */
   untilReview = 1;
   private stride = 1;
@@ -43,7 +44,7 @@ export class PartialCombiner<List extends ValueList> {
 
   constructor(
     private readonly task: TaskContext,
-    private readonly newValues: () => List,
+    private readonly newValues: () => Values,
   ) {
     this.table = new CombinedValues(newValues());
     this.account = task.memory.open();

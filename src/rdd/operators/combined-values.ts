@@ -1,8 +1,8 @@
 // The table of an aggregation by key.
 
 import { KIB } from '../../base/units.js';
-import { Batcher, type Batches } from '../../records/batches.js';
-import { estimateListSize, estimateSize } from '../../records/estimate-size.js';
+import { addList, batched } from '../../records/batches.js';
+import { estimateListSize, estimateSize, type List } from '../../records/estimate-size.js';
 import { KeyIndex } from '../../records/key-index.js';
 import { checkResult } from '../../records/promises.js';
 import * as blockKeys from '../compiler/block-keys.js';
@@ -10,24 +10,18 @@ import * as typedBlocks from '../compiler/typed-blocks.js';
 import { type Entries, sizeOfEntries, withKeys } from './blocks.js';
 import type { AnyCombiner } from './combine.js';
 
-/** An array, or something that stands for one. */
-export interface ValueList {
-  readonly length: number;
-  at(position: number): unknown;
-}
-
 const LARGE_VALUE_BYTES = 16 * KIB;
 
 /** A literal would remember that it once held objects, and box the numbers of every later table. */
 export const newList = (): unknown[] => Array.of();
 
-export class CombinedValues<List extends ValueList> {
+export class CombinedValues<Values extends List> {
   readonly index = new KeyIndex<unknown>();
   /** A hot key's value may dwarf all others, and an even sample would miss it. */
   private readonly largeValues = new Map<number, number>();
   private largeBytes = 0;
 
-  constructor(readonly values: List) {}
+  constructor(readonly values: Values) {}
 
   get bytes(): number {
     return this.index.bytes + this.valueBytes;
@@ -38,7 +32,8 @@ export class CombinedValues<List extends ValueList> {
   }
 
   entries(): Entries {
-    return withKeys(this.index.keys, batchesOf(this.values));
+    const values = batched((batcher) => addList(this.values, batcher));
+    return withKeys(this.index.keys, values);
   }
 
   /** Now and then, the value that was changed last is looked at more closely. */
@@ -108,19 +103,4 @@ function addAt(
     const position = positions[row];
     values[position] = position === values.length ? create(added[row]) : add(values[position], added[row]);
   }
-}
-
-function* batchesOf(values: ValueList): Batches {
-  const batcher = new Batcher();
-  for (let next = 0; next < values.length; ) {
-    next = fill(batcher, values, next);
-    yield batcher.take();
-  }
-}
-
-/** Returns where to go on. */
-function fill(batcher: Batcher<unknown>, values: ValueList, from: number): number {
-  let next = from;
-  while (next < values.length && !batcher.add(values.at(next++)));
-  return next;
 }

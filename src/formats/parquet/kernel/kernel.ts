@@ -9,7 +9,7 @@ export type Routine =
   | 'parseDates' | 'parseDecimals' | 'parseTimestamps'
   | 'spellDates' | 'spellDecimals' | 'spellTimes' | 'spellTimestamps' | 'splitInstants';
 
-type Exports = Record<Routine, (...integers: number[]) => number> & { heapStart(): number };
+type Exports = Record<Routine, (...integers: number[]) => number>;
 
 const OVERRUN = 64;
 /** A memory cannot shrink, so one that an unusual page has grown beyond this is let go. */
@@ -28,7 +28,7 @@ export function runKernel(
   ...settings: number[]
 ): Uint8Array | undefined {
   const kernel = kept ?? instantiateKernel<Exports>(join(__dirname, 'parquet.wasm'));
-  const start = kernel.heapStart();
+  const start = kernel.firstFreeAddress();
   const end = input.reduce((at, piece) => at + piece.byteLength, start);
   const output = (Math.ceil(end / OVERRUN) + 1) * OVERRUN;
   reserveMemory(kernel.memory, output + room + OVERRUN);

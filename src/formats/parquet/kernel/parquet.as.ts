@@ -7,7 +7,3 @@ export { findCells, storeCells, storeNumbers } from './plain.as';
 export { decodeRuns, encodeRuns, lookUpNumbers } from './runs.as';
 export { compressSnappy, decompressSnappy } from './snappy.as';
 export { spellDates, spellDecimals, spellTimes, spellTimestamps, splitInstants } from './spell.as';
-
-export function heapStart(): usize {
-  return (__heap_base + 63) & ~63;
-}

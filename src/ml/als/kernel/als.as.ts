@@ -11,10 +11,6 @@ export { refineRows } from './gradient.as';
 export { predict, setMatrix, setObjective, squaredError } from './problem.as';
 export { packItems } from './scores.as';
 
-export function firstFreeAddress(): u32 {
-  return u32(__heap_base);
-}
-
 /**
  * Finds the best items of the users `from..to`, leaving out those in the user's row of the matrix. Each user gets
  * `wanted` places, and -1 fills those that no item is left for.

@@ -3,7 +3,6 @@ import { type Address, KernelWorkspace } from '../../../task/workspace.js';
 
 /** The exports of als.as.ts. */
 interface Exports {
-  firstFreeAddress(): Address;
   triangleBytes(): number;
   setObjective(rank: number, implicit: boolean, alpha: number, lambda: number, damping: number): void;
   setBiases(isOn: boolean, biasAt: number, constantAt: number, centre: number, damping: number): void;

@@ -6,7 +6,6 @@ import { columnSums, strideOf } from '../topics.js';
 
 /** The exports of lda.as.ts. */
 interface Exports {
-  firstFreeAddress(): Address;
   setSampler(...args: number[]): void;
   sampleGroups(from: number, to: number, offsets: Address, tokens: Address, topics: Address, isFresh: boolean): void;
   appraiseGroups(...args: number[]): void;

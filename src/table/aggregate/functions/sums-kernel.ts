@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { instantiateKernel, type Kernel, reserveMemory } from '../../../base/kernel.js';
 
 interface Exports extends Record<'CARRY_LIMIT' | 'MAX_ROWS' | 'GROUPS' | 'VALUES' | 'UNUSUAL', { value: number }> {
-  stateAddress(): number;
   toBillionths(rows: number): number;
   listUnusual(rows: number): number;
   prefetch(rows: number): number;
@@ -18,11 +17,11 @@ export class SumsKernel {
 
   /** Makes room for this many doubles, which keep their values. Earlier views of them are void. */
   state(length: number): Float64Array {
-    const { memory, stateAddress, GROUPS, VALUES } = this.exports;
-    reserveMemory(memory, stateAddress() + 8 * length);
+    const { memory, firstFreeAddress, GROUPS, VALUES } = this.exports;
+    reserveMemory(memory, firstFreeAddress() + 8 * length);
     this.groups = new Int32Array(memory.buffer, GROUPS.value, this.maxRows);
     this.values = new Float64Array(memory.buffer, VALUES.value, this.maxRows);
-    return new Float64Array(memory.buffer, stateAddress(), length);
+    return new Float64Array(memory.buffer, firstFreeAddress(), length);
   }
 
   /** Copies rows into the kernel, and says whether it can add all their values. */

@@ -1,5 +1,7 @@
 // The usual part of sum.ts. A group is one vector of two doubles: its rows, and its sum in billionths.
 
+import { firstFreeAddress } from '../../../base/heap.as';
+
 /** Two counts of billionths below this add up exactly. */
 export const CARRY_LIMIT: f64 = 4e15;
 
@@ -8,10 +10,6 @@ export const GROUPS = memory.data(MAX_ROWS * 4, 16);
 export const VALUES = memory.data(MAX_ROWS * 8, 16);
 const BILLIONTHS = memory.data(MAX_ROWS * 8, 16);
 export const UNUSUAL = memory.data(MAX_ROWS * 4, 16);
-
-export function stateAddress(): usize {
-  return (__heap_base + 63) & ~63;
-}
 
 /** Says whether each of VALUES is a whole number of billionths with up to 15 digits. The others get zero. */
 export function toBillionths(rows: usize): bool {
@@ -42,7 +40,7 @@ export function listUnusual(rows: usize): usize {
 
 /** Reads each row's group in a loop with no store and no branch, so that the cache misses overlap. */
 export function prefetch(rows: usize): u32 {
-  const state = stateAddress();
+  const state = firstFreeAddress();
   let sum: u32 = 0;
   for (let row: usize = 0; row < rows; row++) sum += load<u32>(state + (load<usize>(row << 2, GROUPS) << 4));
   return sum;
@@ -50,7 +48,7 @@ export function prefetch(rows: usize): u32 {
 
 /** Adds BILLIONTHS to GROUPS, up to and including a row that takes its group to the limit. Returns the next row. */
 export function addUntilCarry(from: usize, rows: usize): usize {
-  const state = stateAddress();
+  const state = firstFreeAddress();
   const oneRow = f64x2(1, 0);
   for (let row = from; row < rows; row++) {
     const group = state + (load<usize>(row << 2, GROUPS) << 4);
