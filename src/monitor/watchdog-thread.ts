@@ -22,8 +22,11 @@ const listening =
   );
 const { signals, shared } = workerData as WatchdogData;
 let received = 0;
+let isEnding = false;
 
 function endDriver(signal: NodeJS.Signals): void {
+  // A driver that has cleaned up answers no more, so a second signal would only wait for it.
+  if (isEnding) return;
   Atomics.store(shared, VERDICT, UNDECIDED);
   const session = new inspector.Session();
   session.connectToMainThread();
@@ -32,6 +35,7 @@ function endDriver(signal: NodeJS.Signals): void {
   session.disconnect();
   const verdict = Atomics.load(shared, VERDICT);
   if (verdict === LEFT_TO_JOB) return;
+  isEnding = true;
   // With the last listener gone, the signal does what it does to any program.
   process.removeAllListeners(signal);
   listening.stopListeningIfSignal(signal);

@@ -35,6 +35,17 @@ describe('signals', { concurrency: 2 }, () => {
     assert.equal(JSON.parse(readFileSync(join(state, 'apps', id, 'app.json'))).end.exitCode, 143);
   });
 
+  test('a burst of them ends a driver that is computing, and cleans up once', async (t) => {
+    const body = `await new Promise((go) => setTimeout(go, 1000));
+      process.on('exit', () => console.log('cleaned up'));
+      const never = new Int32Array(new SharedArrayBuffer(4));
+      for (;;) { process.kill(process.pid, 'SIGTERM'); Atomics.wait(never, 0, 0, 0.01); }`;
+    const { child, output, finished } = startJob(body, { flags: ONE });
+    t.after(() => child.kill('SIGKILL'));
+    await eventually(() => child.signalCode, 'the end of the driver', 15_000);
+    assert.deepEqual([(await finished).signal, output.stdout], ['SIGTERM', 'cleaned up\n']);
+  });
+
   test('a job that listens for one decides what it does, and a hangup ends any other', async () => {
     const body = `process.once('SIGTERM', async () => console.log(await sc.range(3).count()));
       console.log('ready'); setInterval(() => {}, 1000);`;
