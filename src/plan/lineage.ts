@@ -109,9 +109,9 @@ export function nameOfStage(last: Lineage, rdds: readonly Lineage[]): string {
   if (last.site !== '' || last.step !== undefined) return callSiteOf(last);
   const names = rdds.toReversed().flatMap(({ name }) => name ?? []);
   const isFetch = /^(collect|toLocalIterator|take|first|count|reduce)$/.test(last.operatorName);
-  return [
-    ...new Set(last.name !== undefined || (isFetch && names.length > 0) ? names : [...names, callSiteOf(last)]),
-  ].join(', ');
+  const isNamedEnough = last.name !== undefined || (isFetch && names.length > 0);
+  const work = isFetch ? (last.recipe.parents[0] ?? last) : last;
+  return [...new Set(isNamedEnough ? names : [...names, callSiteOf(work)])].join(', ');
 }
 
 /** `root` and the ancestors that `include` lets the walk reach, each once. Lineage is too deep to recurse over. */

@@ -35,6 +35,18 @@ test('the restaurant tables join as in DuckDB', needsPublicData, async () => {
   assert.deepEqual(sorted(rows.map(Object.values)), sorted(expected.getRowsJS()));
 });
 
+test('the stages of a shuffled join are named for its tables', async () => {
+  const cwd = folderWith({ 'a.csv': 'x,y\n1,2\n', 'b.csv': 'x,p\n1,3\n', 'c.csv': 'y,long\n2,a wider row\n' });
+  const { stderr } = await featureJoin(cwd, 'a.csv --join b.csv --on x --join c.csv --on y', NO_BROADCAST);
+  assert.deepEqual(Array.from(stderr.matchAll(/Stage \d+ \((.*)\) finished/g), ([, name]) => name).sort(), [
+    'join b.csv, route',
+    'join c.csv, write table',
+    'read a.csv, route',
+    'read b.csv, route',
+    'read c.csv, route',
+  ]);
+});
+
 test('keys repeated on both sides give every pairing, and the same counts, by any strategy', async () => {
   const random = new Random(3);
   const key = (count) => (random.below(20) === 0 ? '' : `0${random.below(count)}`);

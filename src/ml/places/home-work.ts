@@ -81,7 +81,7 @@ export async function findHomeAndWork(table: Table, options: HomeWorkOptions): P
     .mapPartitions(bound(examineUsers, rules, pois && sc.broadcast(pois)))
     .named('homeAndWork')
     .persist('MEMORY_AND_DISK');
-  const [{ tally }] = totalOf(await findings.mapPartitions(bound(totalOf)).collect());
+  const [{ tally }] = totalOf(await findings.mapPartitions(bound(totalOf)).named('homeAndWork').collect());
   const quality = Object.values(qualities.value).reduce(addFields, noRows());
   if (clock === undefined) refuseDates(table.columns[time], quality);
   for (const [count, reason] of [

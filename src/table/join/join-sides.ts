@@ -94,6 +94,7 @@ class JoinPlanner {
       } else {
         const routing = await this.routingFor(table, table === shuffled.at(-1) ? order : order.slice(0, step + 1));
         rows = partitionedJoin(rows, table.batches(), routing, { ...rule, emptyTable: emptyBatch(table.types) }, tally);
+        rows.setName(`join ${table.name}`);
       }
     }
     const batches = rows.mapPartitions<ColumnBatch>(bound(pickColumns, this.columnsAfter(order, shared))).named('join');

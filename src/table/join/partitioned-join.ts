@@ -26,8 +26,9 @@ export function partitionedJoin(
   rule: PartitionRule,
   tallies: Tallies,
 ): RDD<ColumnBatch> {
-  const leftBlocks = left.mapPartitions(bound(routeLeft, routing, rule.key)).exchange(routing.partitions);
-  const tableBlocks = table.mapPartitions(bound(routeTable, routing)).exchange(routing.partitions);
+  const shuffled = (routed: RDD<Routed>) => routed.named('route').exchange(routing.partitions);
+  const leftBlocks = shuffled(left.mapPartitions(bound(routeLeft, routing, rule.key)));
+  const tableBlocks = shuffled(table.mapPartitions(bound(routeTable, routing)));
   return leftBlocks.zipPartitions(tableBlocks, bound(joinPartition, rule, tallies)).named('join');
 }
 
