@@ -1,14 +1,17 @@
 // The longer tests on a standalone master and two workers with private disks.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { before, describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { startStandalone } from '../../../scripts/cluster/standalone.mjs';
 import { checkConformance } from '../../rdd/conformance.mjs';
 import { HIVE_SCRIPT, SHOWN_BY_HIVE_SCRIPT } from '../../sql/expected.mjs';
 import * as frames from '../../sql/frames/expected.mjs';
+import { duckDbRows } from '../../support/duckdb.mjs';
 import { folderWith, root, start, succeed, tspark } from '../../support/run.mjs';
 import { confs, jobPath, LIGHT_FLAGS, needsStandalone, projectWith, servicesOf, sparkEventLog } from './services.mjs';
 
@@ -136,5 +139,52 @@ describe('on a standalone cluster', needsStandalone(), () => {
     const pids = spinning().slice(1);
     for (let tries = 0; tries < 600 && pids.some(isRunning); tries++) await sleep(100);
     assert.deepEqual(pids.filter(isRunning), []);
+  });
+
+  test('without a staging folder', async (t) => {
+    const words = gzipSync('one\ntwo\n');
+    const own = mkdtempSync(join(tmpdir(), 'tspark-own-'));
+    t.after(() => rmSync(own, { recursive: true }));
+    writeFileSync(join(own, 'words.gz'), words);
+    const flags = [...LIGHT_FLAGS, '--parallelism', '2', ...confs('spark.cores.max=1', 'spark.task.maxFailures=1')];
+    const shared = folderWith({ 'words.gz': words });
+    await duckDbRows(`COPY (FROM range(3)) TO '${shared}/one.parquet'`);
+    for (let part = 0; part < 40; part++) cpSync(join(shared, 'one.parquet'), join(own, `parts/${part}.parquet`));
+    const job = [jobPath('unshared.mjs'), own, shared];
+    const { stdout } = await succeed(['submit', ...flags, ...job], { env, input: 'piped\n', cwd: folderWith() });
+    const outcomes = Object.fromEntries(stdout.trim().split('\n').map(JSON.parse));
+
+    await t.test('what can travel through Spark does', () => {
+      assert.deepEqual(outcomes.collected, [0, 1, 2, 3, 4]);
+      assert.deepEqual(outcomes.gzipped, ['one', 'two']);
+      assert.equal(readFileSync(join(own, 'count.csv'), 'utf8'), 'count\n2\n');
+    });
+    for (const name of ['asRdd', 'piped', 'checkpointed']) {
+      await t.test(`${name} is refused for want of one`, () => {
+        assert.match(
+          outcomes[name],
+          /executor on \S+ cannot read the staging folder.*--conf spark\.tspark\.stagingDir=/,
+        );
+      });
+    }
+    for (const [name, path] of Object.entries({
+      ownInput: 'words.gz',
+      ownFolder: 'text',
+      ownParquet: 'parquet',
+      ownTable: 'table',
+    })) {
+      await t.test(`${name} is refused, with its path`, () => {
+        assert.match(outcomes[name], new RegExp(`executor on \\S+ cannot read .*${own}/${path}.*every machine sees`));
+      });
+    }
+    await t.test('Spark SQL leaves out none of many files that only the driver sees', () => {
+      assert.match(outcomes.ownParts, /every machine sees/);
+    });
+    await t.test('no output looks finished', () => {
+      const files = readdirSync(own, { recursive: true }).filter(
+        (name) => name !== 'table' && !name.startsWith('parts'),
+      );
+      assert.deepEqual(files.sort(), ['count.csv', 'words.gz']);
+    });
   });
 });
