@@ -39,7 +39,8 @@ describe('signals', { concurrency: 2 }, () => {
     const body = `await new Promise((go) => setTimeout(go, 1000));
       process.on('exit', () => console.log('cleaned up'));
       const never = new Int32Array(new SharedArrayBuffer(4));
-      for (;;) { process.kill(process.pid, 'SIGTERM'); Atomics.wait(never, 0, 0, 0.01); }`;
+      for (let i = 0; i < 200; i++) { process.kill(process.pid, 'SIGTERM'); Atomics.wait(never, 0, 0, 0.01); }
+      for (;;);`;
     const { child, output, finished } = startJob(body, { flags: ONE });
     t.after(() => child.kill('SIGKILL'));
     await eventually(() => child.signalCode, 'the end of the driver', 15_000);
