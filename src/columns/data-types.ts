@@ -157,6 +157,9 @@ export function fieldNamed(fields: readonly TypedField[], name: string, purpose:
   return field;
 }
 
+export const isFloating = ({ kind }: DataType): boolean => kind === 'float' || kind === 'double';
+export const isTime = ({ kind }: DataType): boolean => kind === 'date' || kind === 'timestamp';
+
 export const isNumeric = (kind: DataType['kind']): boolean => /int$|float|double|decimal/.test(kind);
 
 /** Whether its values have parts, or may have. */

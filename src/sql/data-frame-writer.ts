@@ -1,4 +1,5 @@
 import { TsparkError, UsageError } from '../base/errors.js';
+import { isFloating } from '../columns/data-types.js';
 import { outputOf } from '../rdd/save.js';
 import { resultOf } from './catalog.js';
 import { checkDistinctNames, insertRows, partitionsLast, saveRows, writing } from './commands/writes.js';
@@ -8,7 +9,7 @@ import { apply } from './expressions/analyse.js';
 import { cast } from './expressions/casts.js';
 import { literal } from './expressions/literals.js';
 import type { Typed } from './expressions/typed.js';
-import { isFloating, STRING } from './expressions/types.js';
+import { STRING } from './expressions/types.js';
 import { dividerOf, partitionsOf } from './frame/actions.js';
 import { type Options, type WriterOptions, writerOptions } from './frame/options.js';
 import * as lines from './frame/save-lines.js';

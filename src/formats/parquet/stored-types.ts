@@ -1,5 +1,12 @@
 // What Parquet says of a column beyond Spark's types, and the type that files which differ have in common.
-import { type DataType, isContainer, isNumeric, type TypedField } from '../../columns/data-types.js';
+import {
+  type DataType,
+  isContainer,
+  isFloating,
+  isNumeric,
+  isTime,
+  type TypedField,
+} from '../../columns/data-types.js';
 
 /** It rides on a column's type, so that a column written back to Parquet is what it was. */
 export interface TypeDetail {
@@ -34,9 +41,6 @@ export function digitsOf(type: DataType): { precision: number; scale: number } {
   const [precision = 10, scale = 0] = ('digits' in type && type.digits?.match(/\d+/g)?.map(Number)) || [];
   return { precision, scale };
 }
-
-export const isFloating = ({ kind }: DataType): boolean => kind === 'float' || kind === 'double';
-export const isTime = ({ kind }: DataType): boolean => kind === 'date' || kind === 'timestamp';
 
 /** The narrowest type that holds the values of both, if there is one. */
 export function commonType(a: DataType, b: DataType): DataType | undefined {

@@ -1,7 +1,7 @@
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import { cellText } from '../../columns/columns.js';
-import { type DataType, isNumeric, isVector, type TypedField } from '../../columns/data-types.js';
+import { type DataType, isNumeric, isTime, isVector, type TypedField } from '../../columns/data-types.js';
 import type { SourceFile } from '../../fs/inputs.js';
 import { inferPartitionType, type PartitionValue } from '../../fs/partition-folders.js';
 import { partitionsForBytes } from '../../plan/parallelism.js';
@@ -16,7 +16,7 @@ import { extentsOf, type FileLayout, readLayouts, splitRows } from './read/layou
 import { type FilePiece, readPiece, type ScannedColumn, scanPieces } from './read/scan.js';
 import { type Node, typeOfNode } from './read/schema.js';
 import { type TableColumn, unionOf } from './read/union.js';
-import { detailOf, isTime } from './stored-types.js';
+import { detailOf } from './stored-types.js';
 
 export interface ParquetInput extends SourceFile {
   /** The values that its folders give. They win over columns of the same names in the file. */

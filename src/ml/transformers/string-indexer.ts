@@ -2,7 +2,7 @@ import { TsparkError } from '../../base/errors.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch, TextColumn } from '../../columns/column-batch.js';
 import { numberColumn } from '../../columns/columns.js';
-import { isNested } from '../../columns/data-types.js';
+import { isFloating, isNested } from '../../columns/data-types.js';
 import type { Broadcast } from '../../rdd/broadcast.js';
 import { show } from '../../rdd/checks.js';
 import type { Column } from '../../sql/column.js';
@@ -135,8 +135,7 @@ function stringsIn(frame: DataFrame, name: string): Column {
   const found = frames.findColumn(frame, name);
   const { column, type } = found;
   if (isNested(type)) throw frames.wrongType(ESTIMATOR.name, found, 'strings or numbers');
-  const isFloating = type.kind === 'double' || type.kind === 'float';
-  return (isFloating ? F.nanvl(column, F.lit(null).cast(type.kind)) : column).cast('string');
+  return (isFloating(type) ? F.nanvl(column, F.lit(null).cast(type.kind)) : column).cast('string');
 }
 
 /** @internal */

@@ -6,6 +6,7 @@ import {
   fieldNamed,
   isContainer,
   isNumeric,
+  isTime,
   nameOfType,
   type TypedField,
 } from '../../columns/data-types.js';
@@ -15,7 +16,7 @@ import { analysisError } from '../expressions/errors.js';
 import { embedded } from '../expressions/expression.js';
 import { literal } from '../expressions/literals.js';
 import type { Typed } from '../expressions/typed.js';
-import { isTime, STRING } from '../expressions/types.js';
+import { STRING } from '../expressions/types.js';
 import { firstRows } from '../frame/actions.js';
 import { constantOf } from '../plan/analyse.js';
 import { type Dataset, fieldsOf, listOf, named, sameName } from '../plan/dataset.js';

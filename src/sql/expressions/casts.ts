@@ -1,6 +1,14 @@
 // Casts, by Spark's ANSI rules: a value that does not fit is an error, and null in try_cast.
 
-import { type DataType, isContainer, isNumeric, isVector, nameOfType } from '../../columns/data-types.js';
+import {
+  type DataType,
+  isContainer,
+  isFloating,
+  isNumeric,
+  isTime,
+  isVector,
+  nameOfType,
+} from '../../columns/data-types.js';
 import { mismatch } from './errors.js';
 import { parsedAs } from './from-string.js';
 import { amountOf, intervalOf, UNIT_SIZES } from './intervals.js';
@@ -15,9 +23,7 @@ import {
   digitsOf,
   INTEGER_BITS,
   isExact,
-  isFloating,
   isIntegral,
-  isTime,
   isYearMonth,
   STRING,
   sameType,

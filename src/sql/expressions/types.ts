@@ -1,6 +1,14 @@
 // Spark 4's rules for which type two values meet in, with ANSI mode on.
 
-import { type DataType, isContainer, isNumeric, nameOfType, type ScalarKind } from '../../columns/data-types.js';
+import {
+  type DataType,
+  isContainer,
+  isFloating,
+  isNumeric,
+  isTime,
+  nameOfType,
+  type ScalarKind,
+} from '../../columns/data-types.js';
 
 const scalar = (kind: ScalarKind): DataType => ({ kind });
 
@@ -32,9 +40,7 @@ export const INTEGER_BITS: Readonly<Record<string, number>> = { tinyint: 8, smal
 const INTEGER_DIGITS: Readonly<Record<string, number>> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 
 export const isIntegral = ({ kind }: DataType): boolean => kind in INTEGER_BITS;
-export const isFloating = ({ kind }: DataType): boolean => kind === 'float' || kind === 'double';
 export const isExact = (type: DataType): boolean => isIntegral(type) || type.kind === 'decimal';
-export const isTime = ({ kind }: DataType): boolean => kind === 'date' || kind === 'timestamp';
 
 export function hasKind(type: DataType, kind: DataType['kind']): boolean {
   if (type.kind === kind) return true;

@@ -1,11 +1,11 @@
 // The OVER clause.
 
-import { isNumeric } from '../../columns/data-types.js';
+import { isNumeric, isTime } from '../../columns/data-types.js';
 import { analysisError, mismatch } from './errors.js';
 import type { FrameBound, WindowDefinition } from './expression.js';
 import { directionOf } from './render.js';
 import type { Typed } from './typed.js';
-import { isIntegral, isTime } from './types.js';
+import { isIntegral } from './types.js';
 
 export type TypedWindow = WindowDefinition<Typed>;
 type Frame = NonNullable<TypedWindow['frame']>;

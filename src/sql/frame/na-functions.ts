@@ -1,11 +1,10 @@
 import { UsageError } from '../../base/errors.js';
-import { type DataType, isNumeric } from '../../columns/data-types.js';
+import { type DataType, isFloating, isNumeric } from '../../columns/data-types.js';
 import type { DataFrame } from '../data-frame.js';
 import { apply } from '../expressions/analyse.js';
 import { cast } from '../expressions/casts.js';
 import { literal } from '../expressions/literals.js';
 import type { Typed } from '../expressions/typed.js';
-import { isFloating } from '../expressions/types.js';
 import { type NamedColumn, named, over } from '../plan/dataset.js';
 import { asColumns, filtered } from '../plan/lift.js';
 

@@ -1,4 +1,4 @@
-import { type DataType, isNumeric } from '../../columns/data-types.js';
+import { type DataType, isNumeric, isTime } from '../../columns/data-types.js';
 import { mismatch } from '../expressions/errors.js';
 import { amountOf, intervalOf } from '../expressions/intervals.js';
 import { isComposite, sortKey } from '../expressions/ordering.js';
@@ -14,7 +14,6 @@ import {
   digitsOf,
   interval,
   isIntegral,
-  isTime,
   isYearMonth,
   STRING,
   TINYINT,

@@ -1,6 +1,6 @@
 // Arithmetic and bitwise operators. Plain numbers get DuckDB's plain operators, which fail on overflow as Spark's do.
 
-import type { DataType } from '../../columns/data-types.js';
+import { type DataType, isFloating, isTime } from '../../columns/data-types.js';
 import { castSql, coerce } from '../expressions/casts.js';
 import { mismatch } from '../expressions/errors.js';
 import { amountOf, intervalOf } from '../expressions/intervals.js';
@@ -19,9 +19,7 @@ import {
   INTEGER_BITS,
   interval,
   isExact,
-  isFloating,
   isIntegral,
-  isTime,
   isYearMonth,
   STRING,
   TIMESTAMP,

@@ -1,13 +1,13 @@
 // Arrays. DuckDB's count from 1, and many of its functions drop the nulls or the order that Spark's keep.
 
-import type { DataType } from '../../columns/data-types.js';
+import { type DataType, isTime } from '../../columns/data-types.js';
 import { coerce } from '../expressions/casts.js';
 import { amountOf } from '../expressions/intervals.js';
 import { extremeOf, sorted } from '../expressions/ordering.js';
 import { as, filtered, letting, mapped, packed, raise, typeIn, unlessNull, when } from '../expressions/sql-text.js';
 import { joined } from '../expressions/to-string.js';
 import type { Typed } from '../expressions/typed.js';
-import { arrayOf, BIGINT, BOOLEAN, INT, isIntegral, isTime, type MapType, STRING, VOID } from '../expressions/types.js';
+import { arrayOf, BIGINT, BOOLEAN, INT, isIntegral, type MapType, STRING, VOID } from '../expressions/types.js';
 import {
   type CallSite,
   type Definition,

@@ -1,6 +1,6 @@
 // Dates and times. The session's zone is UTC.
 
-import type { DataType } from '../../columns/data-types.js';
+import { type DataType, isTime } from '../../columns/data-types.js';
 import { cast, castSql } from '../expressions/casts.js';
 import { analysisError } from '../expressions/errors.js';
 import { fromUtc, toUtc } from '../expressions/from-string.js';
@@ -16,7 +16,6 @@ import {
   INT,
   interval,
   isIntegral,
-  isTime,
   STRING,
   TIMESTAMP,
   TINYINT,

@@ -1,6 +1,6 @@
 // Java's format strings, and numbers with thousands separators.
 
-import { type DataType, isContainer, nameOfType } from '../../columns/data-types.js';
+import { type DataType, isContainer, isFloating, isTime, nameOfType } from '../../columns/data-types.js';
 import { analysisError, refuseLocally } from '../expressions/errors.js';
 import { as, letting, quoted, unlessNull, when } from '../expressions/sql-text.js';
 import { stringOf } from '../expressions/to-string.js';
@@ -10,9 +10,7 @@ import {
   decimal,
   INTEGER_BITS,
   isExact,
-  isFloating,
   isIntegral,
-  isTime,
   MAX_PRECISION,
   STRING,
 } from '../expressions/types.js';

@@ -1,12 +1,21 @@
 // JSON in strings. As in Spark, what is malformed or of another type gives null.
 
-import { type DataType, isContainer, isNumeric, nameOfType, parseSchema, parseType } from '../../columns/data-types.js';
+import {
+  type DataType,
+  isContainer,
+  isFloating,
+  isNumeric,
+  isTime,
+  nameOfType,
+  parseSchema,
+  parseType,
+} from '../../columns/data-types.js';
 import { castSql } from '../expressions/casts.js';
 import { mismatch, refuseLocally } from '../expressions/errors.js';
 import { as, fieldAt, letting, mapped, packed, quoted, unlessNull, when } from '../expressions/sql-text.js';
 import { enclosed, stringOf } from '../expressions/to-string.js';
 import { isCallOf, type Typed } from '../expressions/typed.js';
-import { arrayOf, DOUBLE, INT, isFloating, isIntegral, isTime, STRING, TIMESTAMP } from '../expressions/types.js';
+import { arrayOf, DOUBLE, INT, isIntegral, STRING, TIMESTAMP } from '../expressions/types.js';
 import { formatted, parsed } from './date-patterns.js';
 import { type CallSite, constantAt, constantOf, type Family } from './definition.js';
 import { schemaOfJson } from './json-schema.js';

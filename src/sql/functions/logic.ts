@@ -1,13 +1,13 @@
 // Comparisons, AND, OR, NOT, and the choices among values.
 
-import { type DataType, nameOfType } from '../../columns/data-types.js';
+import { type DataType, isFloating, nameOfType } from '../../columns/data-types.js';
 import { castSql, coerce } from '../expressions/casts.js';
 import { mismatch, noCommonType } from '../expressions/errors.js';
 import { literal } from '../expressions/literals.js';
 import { extremeOf, isComposite, sortKey } from '../expressions/ordering.js';
 import { as, quoted, raise, when } from '../expressions/sql-text.js';
 import type { Typed } from '../expressions/typed.js';
-import { BOOLEAN, commonType, DOUBLE, hasKind, isExact, isFloating, STRING, VOID } from '../expressions/types.js';
+import { BOOLEAN, commonType, DOUBLE, hasKind, isExact, STRING, VOID } from '../expressions/types.js';
 import { infix } from './arithmetic.js';
 import { type Definition, type Family, firstType } from './definition.js';
 

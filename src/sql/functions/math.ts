@@ -1,11 +1,11 @@
-import type { DataType } from '../../columns/data-types.js';
+import { type DataType, isFloating } from '../../columns/data-types.js';
 import { coerce } from '../expressions/casts.js';
 import { mismatch, refuseLocally } from '../expressions/errors.js';
 import { amountOf, intervalOf } from '../expressions/intervals.js';
 import { as, lambda, letting, mapped, unlessNull, when } from '../expressions/sql-text.js';
 import { joined } from '../expressions/to-string.js';
 import type { Typed } from '../expressions/typed.js';
-import { BIGINT, DOUBLE, decimal, digitsOf, INT, isFloating, isIntegral, STRING } from '../expressions/types.js';
+import { BIGINT, DOUBLE, decimal, digitsOf, INT, isIntegral, STRING } from '../expressions/types.js';
 import { hosted } from '../hosted/call.js';
 import { fromUnscaled, unscaled } from './decimals.js';
 import {

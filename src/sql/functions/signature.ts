@@ -7,10 +7,10 @@
 //   x?   x...            optional; any number
 //   x!                   on `F`, a string here is a value and not a column's name, as in PySpark
 
-import { type DataType, isContainer, isNumeric, parseType } from '../../columns/data-types.js';
+import { type DataType, isContainer, isNumeric, isTime, parseType } from '../../columns/data-types.js';
 import { coerce } from '../expressions/casts.js';
 import type { Typed } from '../expressions/typed.js';
-import { arrayOf, BIGINT, commonType, DOUBLE, isIntegral, isTime } from '../expressions/types.js';
+import { arrayOf, BIGINT, commonType, DOUBLE, isIntegral } from '../expressions/types.js';
 
 export interface Parameter {
   readonly type: string;

@@ -2,10 +2,10 @@
 import { TsparkError } from '../../../base/errors.js';
 import { type Column, EMPTY_STRING, type TextColumn } from '../../../columns/column-batch.js';
 import { cellText, numberColumn, textColumn } from '../../../columns/columns.js';
-import { type DataType, isNumeric } from '../../../columns/data-types.js';
+import { type DataType, isFloating, isNumeric } from '../../../columns/data-types.js';
 import { shortestSingle } from '../../../columns/singles.js';
 import { copyCells } from '../../../columns/text-builder.js';
-import { detailOf, digitsOf, isFloating } from '../stored-types.js';
+import { detailOf, digitsOf } from '../stored-types.js';
 import type { Values } from '../values.js';
 import { fillWithLongs, floatsOf, instantsOf, longsOf, millisecondsOf } from './numbers.js';
 import type { Leaf } from './schema.js';

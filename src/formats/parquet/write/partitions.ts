@@ -1,11 +1,10 @@
 import { type Column, type ColumnBatch, EMPTY_STRING, type TextColumn } from '../../../columns/column-batch.js';
 import { cellText, gatherBatch } from '../../../columns/columns.js';
-import type { TypedField } from '../../../columns/data-types.js';
+import { isFloating, type TypedField } from '../../../columns/data-types.js';
 import { compareCells } from '../../../columns/text-order.js';
 import { partitionPath } from '../../../fs/partition-folders.js';
 import { asText } from '../../write/as-text.js';
 import { spellFloats } from '../read/spelling.js';
-import { isFloating } from '../stored-types.js';
 
 /** The rows of a batch by their `column=value` folders. `keys` are the cells of the partition columns. */
 export function byFolder(

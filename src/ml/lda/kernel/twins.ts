@@ -1,4 +1,5 @@
 // What the kernels compute, in plain loops and double precision. The tests hold the two against each other.
+import { sumOf } from '../../core/arrays.js';
 import { rowCount, type SparseRows } from '../../core/sparse-rows.js';
 import { digamma } from '../gamma.js';
 import { SLOT_BITS, type Tokens } from '../tokens.js';
@@ -6,8 +7,6 @@ import { columnSums, strideOf } from '../topics.js';
 import { type Appraisal, type Counted, type Fit, type Fitting, MEAN_CHANGE, type Sampling } from './kernel.js';
 
 const LANES = 4;
-
-const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 
 export function sampleTopics(sampling: Sampling, { offsets, tokens }: Tokens, given?: Uint16Array): Uint16Array {
   const { k, alpha, eta, sweeps, seed } = sampling;
