@@ -77,6 +77,8 @@ function addOthers(profile: Profile, cells: TextColumn, rows: Int32Array): void 
     // A count by a varying name costs more than telling a date does.
     if (kind === 'date') counts.date++;
     else if (kind === 'time') counts.time++;
+    else if (kind === 'text') counts.text++;
+    else if (kind === 'boolean') counts.boolean++;
     else counts[kind ?? kindOfCell(cellText(cells, rows[i]), profile)]++;
   }
 }
@@ -96,11 +98,12 @@ export function profileBatches(width: number, batches: Iterable<ColumnBatch>): P
   return [profiles];
 }
 
-/** The usual words, times and long decimals, from their bytes. */
+/** The usual words, booleans, times and long decimals, from their bytes. */
 function plainKind({ bytes, starts, ends }: TextColumn, row: number, profile: Profile): CellKind | undefined {
   const start = starts[row];
   const end = ends[row];
   const letter = String.fromCharCode(bytes[start] | 0x20);
+  if (spells(bytes, start, end, letter === 't' ? 'true' : 'false')) return 'boolean';
   // A number or a marker may start with these two.
   if (letter >= 'a' && letter <= 'z')
     return letter !== 'n' && letter !== 'i' && profile.counts.text > 100 * timesIn(profile) ? 'text' : undefined;
@@ -111,6 +114,13 @@ function plainKind({ bytes, starts, ends }: TextColumn, row: number, profile: Pr
   if (first > start || bytes[start] === ZERO || bytes[at] !== MINUS) return undefined;
   if (Number.isNaN(PARSERS[0].parseUsual(bytes, start, end))) return undefined;
   return end - start === DATE_BYTES ? 'date' : 'time';
+}
+
+/** In either case. */
+function spells(bytes: Uint8Array, start: number, end: number, word: string): boolean {
+  if (end - start !== word.length) return false;
+  for (let at = start; at < end; at++) if ((bytes[at] | 0x20) !== word.charCodeAt(at - start)) return false;
+  return true;
 }
 
 function endOfDigits(bytes: Uint8Array, start: number, end: number): number {

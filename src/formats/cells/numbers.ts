@@ -10,6 +10,8 @@ export const MISSING_MARKERS: readonly string[] = [
 export const PLAIN_NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 export const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
 const INFINITE = /^([-+]?)inf(inity)?$/i;
+/** Any letter but those of an exponent and of `infinity`. */
+const FOREIGN_LETTER = /[a-dghj-mo-su-xz]/i;
 /** Groups of three, or India's groups of two before the last. */
 const GROUPED = {
   '.': /^[-+]?[1-9]\d{0,2}(([, '’])\d{3}(\2\d{3})*|(,\d\d)+,\d{3})(\.\d*)?$/,
@@ -25,7 +27,7 @@ export function parseNumber(cell: string, mark: DecimalMark): number | undefined
       : undefined;
   }
   if (mark === '.' && PLAIN_NUMBER.test(cell)) return Number(cell);
-  if (!/\d|inf|\P{ASCII}/iu.test(cell)) return undefined;
+  if (FOREIGN_LETTER.test(cell) || !/\d|inf|\P{ASCII}/iu.test(cell)) return undefined;
   let text = tidy(cell);
   const infinite = INFINITE.exec(text);
   if (infinite !== null) return Number(`${infinite[1]}Infinity`);

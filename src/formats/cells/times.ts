@@ -24,6 +24,8 @@ const CLOCK =
   /^(?:[T_:-]|,? +(?:at )?)?(上午|下午)? ?(\d\d?)(?:[:.h时時]?(\d\d)分?(?:[:.]?(\d\d)(?:[.,](\d+))?秒?)?)? ?(?:([ap])\.?m\.?)? ?(.*)$/i;
 const OFFSET = /^(?:Z|UTC?|GMT)? ?(?:([-+])(\d\d?)(?::?(\d\d))?)?(?: UTC| \(.*\)|\[.*\])?$/i;
 const EPOCH = /^-?\d{9,19}(\.\d+)?$|^0$/;
+/** How all of these start. It spares a column of ids, such as 3fa85f64, from being tried against each. */
+const LIKELY_START = /^\s*(?:[a-z]{3}|-?\d{8}|0\s*$|(?:\d\d?|\d{4})[^\da-z]|\d\d?[a-z]{2}\D)/i;
 
 /** Reads dates and times, as milliseconds since 1970. Those with no offset are in `zone`. */
 export class TimeParser {
@@ -54,6 +56,7 @@ export class TimeParser {
 
   /** Undefined when the cell is no time, or needs an order of day and month and there is none. */
   parse(cell: string): number | undefined {
+    if (!LIKELY_START.test(cell)) return undefined;
     const text = cell.trim().replace(/\s+/g, ' ').replace(WEEKDAY, '').replace(YEAR_AFTER_CLOCK, '$1 $3 $2');
     const [date, length] = dateAtStart(text, this.order);
     if (Number.isNaN(date)) return EPOCH.test(text) ? fromEpoch(Number(text)) : undefined;

@@ -18,6 +18,19 @@ test('a column is counted as its cells are, one by one', () => {
   fc.assert(check, { seed: 5, numRuns: 5000 });
 });
 
+test('ids that start with digits are text, and the times and numbers that start like them are not', () => {
+  const kinds = {
+    text: ['3fa85f64', '12ab34', '1e5x', '2024abc', '12345678abc', '7-up', 'truer', 'fals'],
+    boolean: ['true', 'FALSE', 'True'],
+    decimal: ['1e5', '2E-3', '-Infinity', '$1,200'],
+    date: ['1Mar2024', '1st March 2024', '21stMar24', ' 3/4/2024', '2024年3月1日', '2024 Mar 1', 'Fri, 1 Mar 2024'],
+    time: ['20240301T0930', '2024-03-01T09:30'],
+  };
+  for (const [kind, cells] of Object.entries(kinds)) {
+    for (const cell of cells) assert.equal(addCells(emptyProfile(), textColumn([cell])).counts[kind], 1, cell);
+  }
+});
+
 test("a file's columns are counted as their cells are, whether or not they leave the scanner", async () => {
   const plain = fc.constantFrom('', '0', '12', '-7', '0.5', '-10.25', '123456789012345');
   const odd = fc.constantFrom(' 3', '"4"', '007', '-0', '1.', 'NA', '1234567890123456789', '2024-03-01', 'x');
