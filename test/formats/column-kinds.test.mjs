@@ -62,7 +62,7 @@ test('late rows decide as early ones do, and a file that changes is never a mixt
   const rowsOf = (name) => readFileSync(join(cwd, name), 'utf8').trim().split('\n').slice(1);
   const expected = [
     'a,1,600,0,599,0,,1/1/2024,1/9/2024,x99,599',
-    'b,0099,0100,-3,10.25,2,10,12/31/2023,2/15/2024,100,9007199254740993',
+    'b,0099,0100,-3,10.25,2,10,12/31/2023,2/15/2024,9,9007199254740993',
   ];
   assert.deepEqual([rowsOf('late.out.csv'), rowsOf('early.out.csv')], [expected, expected]);
   assert.equal(rowsOf('typed.csv')[1], 'b,9.50,100,2023-12-31T00:00:00Z');

@@ -163,3 +163,21 @@ test("--sort reads keys with their column's decimal mark", async () => {
   });
   assert.equal(stdout, 'k\tcount\n1,125\t1\n1,5\t1\n2,25\t1\n');
 });
+
+test('hex ids go by code point, though some of them look like numbers', async () => {
+  const random = new Random(8);
+  const rows = Array.from({ length: 2000 }, (_, row) => [
+    row % 200,
+    random
+      .below(2 ** 24)
+      .toString(16)
+      .padStart(6, '0'),
+  ]);
+  const input = `g,id\n${rows.join('\n')}\n`;
+  const { stdout } = await groupAgg(['--key', 'g', '--agg', 'min:id,max:id', '--sort'], { input });
+  const expected = Array.from({ length: 200 }, (_, group) => {
+    const ids = rows.flatMap(([key, id]) => (key === group ? [id] : [])).sort();
+    return [String(group), ids[0], ids.at(-1)];
+  });
+  assert.deepEqual(csvRows(stdout), expected);
+});

@@ -15,8 +15,6 @@ type CellKind = 'integer' | 'decimal' | 'id' | 'boolean' | 'date' | 'time' | 'te
 export interface Profile {
   /** Once a column has text, its booleans and times may be counted as text too. `NA` and its like are markers. */
   readonly counts: Record<CellKind | 'marker', number>;
-  /** The first cell that is text. */
-  firstWord?: string;
   /** The most that an integer or an id has. */
   digits: number;
   /** Whether some number is spelt as JSON would not take it, such as 007 or 1,5. */
@@ -42,7 +40,6 @@ export function mergeProfiles(above: Profile, below: Profile): Profile {
   for (const kind of Object.keys(counts) as CellKind[]) counts[kind] += below.counts[kind];
   return {
     counts,
-    firstWord: above.firstWord ?? below.firstWord,
     digits: Math.max(above.digits, below.digits),
     hasOddNumbers: above.hasOddNumbers || below.hasOddNumbers,
   };
@@ -142,6 +139,5 @@ export function kindOfCell(written: string, profile: Profile): CellKind | 'marke
   if (/^(true|false)$/i.test(cell)) return 'boolean';
   const time = /\d/.test(cell) && !VERSION.test(cell) ? (PARSERS[0].parse(cell) ?? PARSERS[1].parse(cell)) : undefined;
   if (time !== undefined) return time % DAY === 0 && !cell.includes(':') ? 'date' : 'time';
-  profile.firstWord ??= cell;
   return 'text';
 }

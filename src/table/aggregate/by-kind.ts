@@ -42,8 +42,8 @@ async function chooseByKind(
     const isNumeric = isNumberKind(kind) || (kind === 'id' && (await columnKinds(table, [index]))[0] === 'id');
     return isNumeric ? { kind: remembersOfNumbers, assumes: kinds.numbers(index).assumes } : { kind: remembers };
   }
-  const ranked = (by: 'number' | 'time' | undefined, areNumbers = false): Choice => {
-    const values = by && { index, as: by, exact: true, assumes: kinds.numbers(index).assumes };
+  const ranked = (by: 'number' | 'time', areNumbers = false): Choice => {
+    const values = { index, as: by, exact: true, assumes: kinds.numbers(index).assumes };
     return { kind: remembersOfRanked, ranking: { values, areNumbers } };
   };
   const isKnown = table.knownKind?.(index) !== undefined;
@@ -56,7 +56,7 @@ async function chooseByKind(
 
   const [profile] = await profileColumns(table, [index]);
   const [numbers, times, values] = [numbersIn(profile), timesIn(profile), valuesIn(profile)];
-  if (2 * Math.max(numbers, times) < Math.max(values, 1)) return numbers > 0 ? ranked(undefined) : { kind: remembers };
+  if (2 * Math.max(numbers, times) < Math.max(values, 1)) return { kind: remembers };
   const by = numbers >= times ? 'number' : 'time';
   if (Math.max(numbers, times) < values) {
     const column = table.columns[index];

@@ -31,7 +31,7 @@ export interface ResolvedAggregate extends Omit<Output, 'accumulator'> {
   /** What the choice of `kind` rests on, for the scan to check. */
   readonly assumes?: Assumption;
   /** Set when it takes its cells with their ranks. */
-  readonly ranking?: { readonly values?: ColumnRequest; readonly areNumbers: boolean };
+  readonly ranking?: { readonly values: ColumnRequest; readonly areNumbers: boolean };
 }
 
 /** Whether what it remembers is still to be chosen by what its column holds. */
@@ -68,7 +68,7 @@ export function planAggregation(
   ];
   const rankings = inputs.flatMap(({ ranking }, place): Ranking[] => {
     if (ranking === undefined) return [];
-    const values = ranking.values && requests.push(ranking.values) - 1;
+    const values = requests.push(ranking.values) - 1;
     return [{ cells: keys.length + place, values, areNumbers: ranking.areNumbers }];
   });
   return { plan: { keyCount: keys.length, accumulators, outputs }, requests, rankings };

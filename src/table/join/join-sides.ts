@@ -1,7 +1,7 @@
 // Plans the joins of a left side to its tables. The smallest tables are broadcast, as many as fit. The others are joined by
 // shuffling, narrowest first, and the broadcast ones come last: so the fewest bytes are shuffled.
 
-import { formatBytes, MIB } from '../../base/units.js';
+import { countOf, formatBytes, MIB } from '../../base/units.js';
 import { bound } from '../../closure/bound.js';
 import type { ColumnBatch, NumberColumn, TextColumn } from '../../columns/column-batch.js';
 import type { Logger } from '../../events/event-bus.js';
@@ -138,7 +138,7 @@ class JoinPlanner {
     const partitions = parallelism ?? Math.max(forTable, this.partitionsAfter(joined));
     const size = memoryOf(table) > this.room ? `about ${formatBytes(memoryOf(table))}` : 'rows';
     const reason = this.room < 0 ? 'broadcasts are off' : `its ${size} do not fit in ${formatBytes(this.room)}`;
-    this.logger.info(`Partitions ${table.name} and ${this.left.name} ${partitions} ways: ${reason}`);
+    this.logger.info(`Partitions ${table.name} and ${this.left.name} ${countOf(partitions, 'way')}: ${reason}`);
 
     const frequent = await table.frequentLeftKeys();
     const hotKeys = frequent.hotIn(partitions);

@@ -3,7 +3,7 @@ import { viewOf } from '../../../base/byte-buffer.js';
 import type { Column, ColumnBatch, TextColumn } from '../../../columns/column-batch.js';
 import { cellText, contiguousText, withRoom } from '../../../columns/columns.js';
 import { compareCells } from '../../../columns/text-order.js';
-import { JSON_NUMBER, parseNumber } from '../../../formats/cells/numbers.js';
+import { JSON_NUMBER } from '../../../formats/cells/numbers.js';
 import { type AccumulatorKind, AS_TEXT } from '../definition.js';
 import { type Numbers, numbersOf } from '../long-integers.js';
 import { ChosenTexts } from './first-last.js';
@@ -18,8 +18,8 @@ export const GREATEST_RANKED: AccumulatorKind = { request: AS_TEXT, create: () =
 /** A text column of a scan that is to be ranked. */
 export interface Ranking {
   readonly cells: number;
-  /** The column of its values. With none it is mostly words, and those come after its numbers. */
-  readonly values?: number;
+  /** The column of its values. */
+  readonly values: number;
   /** JSON writes the results without quotes, if it can. */
   readonly areNumbers: boolean;
 }
@@ -27,23 +27,13 @@ export interface Ranking {
 /** The columns of values come last, and are dropped. */
 export function* rankCells(rankings: readonly Ranking[], batches: Iterable<ColumnBatch>): Generator<ColumnBatch> {
   for (const { length, columns } of batches) {
-    const ranked = columns.slice(0, Math.min(...rankings.map(({ values }) => values ?? Infinity)));
+    const ranked = columns.slice(0, Math.min(...rankings.map(({ values }) => values)));
     for (const { cells, values, areNumbers } of rankings) {
       const texts = columns[cells] as TextColumn;
-      ranked[cells] = withRanks(
-        texts,
-        values === undefined ? numbersAmongWords(texts) : numbersOf(columns[values]),
-        areNumbers,
-      );
+      ranked[cells] = withRanks(texts, numbersOf(columns[values]), areNumbers);
     }
     yield { length, columns: ranked };
   }
-}
-
-function numbersAmongWords(cells: TextColumn): Numbers {
-  const valueAt = (start: number, row: number): number =>
-    start === cells.ends[row] ? Number.NaN : (parseNumber(cellText(cells, row), '.') ?? Infinity);
-  return { values: Float64Array.from(cells.starts, valueAt) };
 }
 
 function withRanks({ bytes, starts, ends }: TextColumn, { values, excess }: Numbers, areNumbers: boolean): TextColumn {
